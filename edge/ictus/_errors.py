@@ -1,0 +1,9 @@
+"""What ictus raises and warns with when the input, not the program, is at fault."""
+
+
+class IctusError(ValueError):
+    """Bad input or usage. The message names the file or port, the cause and, where there is one, the remedy."""
+
+
+class IctusWarning(UserWarning):
+    """The input was usable, but not quite what it claimed to be."""

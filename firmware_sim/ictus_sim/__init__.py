@@ -1,0 +1,1 @@
+"""What stands in for patient and ADC: recordings, synthetic EEG and a virtual board."""

@@ -1,0 +1,1 @@
+"""The float reference, training and ONNX export."""

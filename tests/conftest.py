@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real EEG, which is not part of the repository."""
+    folder = Path(os.environ.get("ICTUS_DATA", ROOT.parent / "shared" / "data"))
+    if not (folder / "scalp").is_dir():
+        pytest.skip("real EEG is not part of the repository; point ICTUS_DATA at a copy")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `ictus` in this process and give (status, stdout, stderr)."""
+    from ictus_tools._main import main
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,3 @@
+from ictus_tools._main import main
+
+raise SystemExit(main())
