@@ -1,1 +1,21 @@
 """What stands in for patient and ADC: recordings, synthetic EEG and a virtual board."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ictus_sim._recordings import Recording, open_recording
+
+__all__ = ["Recording", "open_recording"]
+_HOMES = {"Recording": "_recordings", "open_recording": "_recordings"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that a command's help need not wait for the readers."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,155 @@
+"""Which signals of a file are used, and why the others are not."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+from ictus import IctusError, IctusWarning
+from ictus._montage import covers_scalp, derive_montage, electrodes, inputs_of
+from ictus._stream import MAX_CHANNELS, MIN_RATE_HZ
+from ictus._text import printable
+from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Column
+from ictus_sim._recordings.units import microvolts_in
+
+ChannelChoice = str | Sequence[str | int]
+
+# Each pattern is matched against every run of letters in a label.
+_NOT_EEG = {
+    "heart": r"\w?e[ck]g\w*|hr|heart\w*|pulse\w*|pleth\w*|ppg|bpm|rr|ibi",
+    "eyes": r"\w{0,2}eog\w*|loc|roc|luc|rlc|lue|rae|eye\w*|pg",
+    "muscle": r"\w?emg\w*|chin|leg|[lr]leg|tib\w*|[lr]at|submental",
+    "breathing": r"resp\w*|thor\w*|abd\w*|chest|\w*flow|air|nasal|snor\w*|s[ap]o|osat|ox|etco|co|[cb]pap|effort",
+    "movement": r"acc|acc[xyz]|accel\w*|gyr\w*|mag|mag[xyz]|magnet\w*|[ag]?[xyz]|pos|position|motion|rotation|body",
+    "status or markers": r"status|stat|stim?|stimulus|trig\w*|mark\w*|mk|mkr|event\w*|annot\w*|photic|phot|sync|label\w*"
+    r"|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|resistance|valid\w*|interpolated",
+    "time": r"t|time\w*|\w*time|date\w*|secs?|seconds|ms|millis\w*|micros|elapsed|clock|ts|utc|unix\w*|lsl",
+    "an index": r"index|idx|samples?|sample(?:index|num|number|no|id)|count|counter|packet\w*|package\w*|seq\w*|frame"
+    r"|id|n|i|nr|no|row|unnamed|epoch|subject|patient|trial",
+    "another sensor": r"temp|temperature|light|gsr|eda|vns|aux\w*|analog\w*|digital|dc|other|misc|unused|not|bp|sound",
+}
+_NUMBERED = re.compile(r"(?:ch|chan|channel|exg|exg channel|e|electrode|col|column|signal)?[ _#.-]*\d+", re.IGNORECASE)
+
+
+def other_kind(label: str) -> str | None:
+    """What a label says that its signal is, if that is not EEG."""
+    if electrodes(label):
+        return None
+    words = re.findall(r"[a-z]+", label.lower())
+    if re.fullmatch(r"(?:eeg\W*)?[a-z]'?\d+(?:-.*)?", label.lower()):  # a contact of a grid or a large cap
+        return None
+    if "eeg" in words:  # "EEG EKG1-REF" is still the heart, but "EEG x" is EEG
+        words = [word for word in words if len(word) > 1]
+    return next((kind for kind, names in _NOT_EEG.items() if any(re.fullmatch(names, word) for word in words)), None)
+
+
+def choose_channels(where: str, columns: Sequence[Column], wanted: ChannelChoice | None) -> list[str]:
+    """For each column, the reason that it is left out, or "" if it is used."""
+    if wanted is None:
+        reasons = _reasons_against(columns)
+    else:
+        named = _named(where, columns, wanted)
+        reasons = ["" if index in named else "not chosen with --channels" for index in range(len(columns))]
+    candidates = [index for index, reason in enumerate(reasons) if not reason]
+    if not candidates:
+        raise IctusError(_nothing_usable(where, columns, reasons))
+    labels = [columns[index].label for index in candidates]
+    kept = inputs_of(derive_montage(labels))
+    kept_sites = [set(electrodes(labels[position])) for position in kept]
+    crowded_out = 0
+    for position in set(range(len(labels))) - set(kept):
+        sites = set(electrodes(labels[position]))
+        if sites and sites in kept_sites:
+            reason = "repeats another channel"
+        elif sites and (covers_scalp(labels) or len(labels) <= MAX_CHANNELS):
+            reason = "not needed beside the 10-20 channels"
+        else:
+            reason = f"over the limit of {MAX_CHANNELS} channels"
+            crowded_out += 1
+        reasons[candidates[position]] = reason
+    if crowded_out:
+        warnings.warn(
+            f"{where}: {len(kept)} of {len(labels)} EEG channels are used, spread evenly; choose others with --channels",
+            IctusWarning,
+            stacklevel=2,
+        )
+    return reasons
+
+
+def _reasons_against(columns: Sequence[Column]) -> list[str]:
+    reasons = [_not_eeg(column) or _unreadable(column) for column in columns]
+    left = [column for column, reason in zip(columns, reasons, strict=True) if not reason]
+    full_cover = covers_scalp([column.label for column in left])
+    plain = [column for column in left if _plainly_eeg(column)]
+    in_volts = any(column.unit for column in plain)
+    for index, column in enumerate(columns):
+        if reasons[index] or electrodes(column.label):
+            continue
+        if full_cover:
+            reasons[index] = "not a scalp electrode, and the 10-20 set is there"
+        elif plain and not _plainly_eeg(column) and not _may_be_eeg(column, in_volts):
+            reasons[index] = "not named as EEG, unlike other signals"
+    return reasons
+
+
+def _plainly_eeg(column: Column) -> bool:
+    return bool(column.is_eeg or electrodes(column.label) or "eeg" in column.label.lower())
+
+
+def _may_be_eeg(column: Column, others_in_volts: bool) -> bool:
+    """Beside known EEG, a stranger counts if it is in volts, or merely numbered where no signal has a unit."""
+    return bool(column.unit) or (not others_in_volts and _NUMBERED.fullmatch(column.label) is not None)
+
+
+def _not_eeg(column: Column) -> str:
+    if column.is_eeg:
+        return ""
+    if kind := other_kind(column.label):
+        return f"not EEG: {kind}"
+    if column.is_eeg is False:
+        return column.unusable or "not EEG"
+    if column.unit and microvolts_in(column.unit) is None and not _plainly_eeg(column):
+        return "not EEG: its unit is not a voltage"
+    return ""
+
+
+def _unreadable(column: Column) -> str:
+    if column.unusable:
+        return column.unusable
+    if column.rate_hz < MIN_RATE_HZ:
+        return f"its rate of {column.rate_hz:g} Hz is below the {MIN_RATE_HZ} Hz needed"
+    if column.rate_hz > MAX_FILE_RATE_HZ:
+        return f"its rate of {column.rate_hz:g} Hz is above the limit of {MAX_FILE_RATE_HZ} Hz"
+    return ""
+
+
+def _nothing_usable(where: str, columns: Sequence[Column], reasons: Sequence[str]) -> str:
+    shown = [f"{column.label!r}: {reason}" for column, reason in zip(columns[:6], reasons, strict=False)]
+    remedy = "; if one is EEG, name it with --channels" if not all(map(_unreadable, columns)) else ""
+    return f"{where}: no signal is usable as EEG ({'; '.join(shown)}{'; ...' * (len(columns) > 6)}){remedy}"
+
+
+def _named(where: str, columns: Sequence[Column], wanted: ChannelChoice) -> set[int]:
+    words = [str(word).strip() for word in (wanted.split(",") if isinstance(wanted, str) else wanted)]
+    named = {index for word in words if word for index in _matches(where, columns, word)}
+    if not named:
+        raise IctusError(f"{where}: --channels names no signal")
+    for index in named:
+        if problem := _unreadable(columns[index]):
+            raise IctusError(f"{where}: signal {columns[index].label!r} cannot be used: {problem}")
+    return named
+
+
+def _matches(where: str, columns: Sequence[Column], word: str) -> Sequence[int]:
+    """The signals that one word of --channels means: by label, else by number or range, else by electrode."""
+    labels = [column.label for column in columns]
+    if same := [index for index, label in enumerate(labels) if label.casefold() == word.casefold()]:
+        return same
+    if numbers := re.fullmatch(r"([1-9]\d{0,3})(?:-(\d{1,4}))?", word):
+        first, last = int(numbers[1]), int(numbers[2] or numbers[1])
+        if first <= last <= len(labels):
+            return range(first - 1, last)
+    sites = electrodes(word)
+    if sites and (same := [index for index, label in enumerate(labels) if electrodes(label) == sites]):
+        return same
+    listing = printable(", ".join(labels[:40])) + ", ..." * (len(labels) > 40)
+    raise IctusError(f"{where}: --channels asks for {word!r}, but the signals, numbered from 1, are: {listing}")

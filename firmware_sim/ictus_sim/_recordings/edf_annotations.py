@@ -1,0 +1,63 @@
+"""The annotations of EDF+ and BDF+, and the record times that are kept among them."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictus import IctusError
+from ictus._text import open_binary
+from ictus_sim._labels import Annotation
+from ictus_sim._recordings.edf_header import Header
+from ictus_sim._recordings.source import MAX_DURATION_S
+
+MAX_ANNOTATIONS = 1_000_000
+_TIMED_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{0,12}(?:\.\d+)?)\.?)?\x14(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Times count from the first sample, which lies `delay_s` after the header's start."""
+
+    delay_s: float
+    runs: list[tuple[int, float]]  # the first record of each unbroken run, and its time
+    annotations: list[Annotation]
+
+
+def read_timeline(path: Path, header: Header) -> Timeline:
+    """Read only the annotation bytes of each record, so that the cost in memory does not grow with the file."""
+    size = header.sample_bytes
+    spans = [(signal.first * size, signal.samples * size) for signal in header.signals if signal.is_annotations]
+    tolerance_s = max(0.5 * header.record_s / max(signal.samples for signal in header.signals), 1e-3)
+    runs, notes, delay_s = [(0, 0.0)], [], 0.0
+    with open_binary(path) as file:
+        for record in range(header.records if spans else 0):
+            lists = []
+            for offset, length in spans:
+                file.seek(header.data_offset + record * header.record_bytes + offset)
+                lists += _timed_lists(file.read(length))
+            if lists and not lists[0].text:
+                delay_s = lists[0].onset if record == 0 else delay_s
+                late_s = lists[0].onset - delay_s - runs[-1][1] - (record - runs[-1][0]) * header.record_s
+                if header.kind.endswith("+D") and abs(late_s) > tolerance_s:
+                    _check_order(path, record, late_s)
+                    runs.append((record, lists[0].onset - delay_s))
+            notes += [Annotation(note.onset - delay_s, note.duration, note.text) for note in lists if note.text]
+            if len(notes) > MAX_ANNOTATIONS:
+                raise IctusError(f"{path}: holds more than the limit of {MAX_ANNOTATIONS:,} annotations")
+    return Timeline(delay_s if abs(delay_s) < MAX_DURATION_S else 0.0, runs, notes)
+
+
+def _check_order(path: Path, record: int, late_s: float) -> None:
+    if late_s < 0:
+        raise IctusError(f"{path}: record {record + 1} starts {-late_s:g} s before the one ahead of it ends")
+
+
+def _timed_lists(content: bytes) -> list[Annotation]:
+    """Every text of every list. A record's own time comes first, with an empty text."""
+    found = []
+    for timed_list in content.rstrip(b"\0").split(b"\0"):
+        if match := _TIMED_LIST.match(timed_list):
+            onset, duration = float(match[1]), float(match[2] or 0)
+            texts = match[3].removesuffix(b"\x14").split(b"\x14")
+            found += [Annotation(onset, duration, text.decode(errors="replace")) for text in texts]
+    return found

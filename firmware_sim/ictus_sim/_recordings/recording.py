@@ -1,0 +1,157 @@
+"""A recording, ready to be streamed."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ictus import Gap, IctusError, StreamFormat
+from ictus._stream import MAX_RATE_HZ, Counts
+from ictus_sim._labels import Seizure, fit_to_recording
+from ictus_sim._recordings.arrays import ArraySource
+from ictus_sim._recordings.channels import ChannelChoice, choose_channels
+from ictus_sim._recordings.source import MAX_DURATION_S, Source, Stream
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One signal of a file. `unit` is "" where the file states none; `reason` says why it is used or not."""
+
+    label: str
+    rate_hz: float
+    unit: str
+    used: bool
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """EEG with its seizure labels. Get one from `open_recording` or `Recording.from_microvolts`.
+
+    `format` describes the used signals, in the file's order. Times are seconds from the first sample, gaps included.
+    `label_path` is the file that the labels came from, and None if no file says anything about seizures.
+    """
+
+    path: Path | None
+    name: str
+    kind: str
+    format: StreamFormat
+    duration_s: float
+    start: datetime | None
+    signals: tuple[Signal, ...] = field(repr=False)
+    _stream: Stream = field(repr=False)
+    seizures: tuple[Seizure, ...] = ()
+    label_path: Path | None = None
+
+    @classmethod
+    def from_microvolts(
+        cls,
+        microvolts: ArrayLike,
+        rate_hz: float,
+        labels: Sequence[str],
+        *,
+        seizures: Iterable[Sequence[float]] = (),
+        name: str = "array",
+    ) -> "Recording":
+        """Wrap an array shaped (samples, channels), without copying it. A row of NaN is a lost sample."""
+        recording = assemble(ArraySource(name, microvolts, rate_hz, labels), None, name, None, None)
+        return replace(recording, seizures=fit_to_recording(name, seizures, recording.duration_s))
+
+    def blocks(self, samples: int = 4096) -> Iterator[Counts | Gap]:
+        """Read from the start, in blocks of `samples` rows. Only the last one and those before a gap are shorter."""
+        if samples < 1:
+            raise IctusError(f"a block needs at least one sample, not {samples}")
+        return _recut(self._stream.read(), samples)
+
+    def microvolts(self) -> NDArray[np.float64]:
+        """The whole recording in memory, shaped (samples, channels). Gaps are NaN."""
+        whole = np.full((self._stream.samples, len(self.format.labels)), np.nan)
+        position = 0
+        for block in self._stream.read():
+            if isinstance(block, Gap):
+                position += block.samples
+            else:
+                whole[position : position + len(block)] = block * np.array(self._stream.scales) + self._stream.offsets
+                position += len(block)
+        return whole
+
+
+def assemble(
+    source: Source, path: Path | None, name: str, channels: ChannelChoice | None, unit: float | None
+) -> Recording:
+    """Choose the signals of a source and make a recording of them, as yet without labels."""
+    reasons = choose_channels(source.where, source.columns, channels)
+    chosen = [index for index, reason in enumerate(reasons) if not reason]
+    stream = _slow_enough(source.stream(chosen, unit))
+    duration_s = stream.samples / stream.rate_hz
+    if not 0 < duration_s <= MAX_DURATION_S:
+        raise IctusError(f"{source.where}: lasts {duration_s:g} s; a recording has some samples and at most 366 days")
+    try:
+        labels = [source.columns[index].label for index in chosen]
+        stream_format = StreamFormat(stream.rate_hz, labels, stream.scales, stream.rails)
+    except IctusError as error:
+        raise IctusError(f"{source.where}: {error}; check --unit, or leave it out with --channels") from None
+    why_used = "EEG" if channels is None else "chosen with --channels"
+    signals = []
+    for column, reason in zip(source.columns, reasons, strict=True):
+        resampled = f", brought to {stream.rate_hz:g} Hz" * (column.rate_hz != stream.rate_hz)
+        signals.append(Signal(column.label, column.rate_hz, column.unit, not reason, reason or why_used + resampled))
+    return Recording(path, name, source.kind, stream_format, duration_s, source.start, tuple(signals), stream)
+
+
+def _slow_enough(stream: Stream) -> Stream:
+    factor = math.ceil(stream.rate_hz / MAX_RATE_HZ)
+    if factor == 1:
+        return stream
+    read = partial(_averaged, stream, factor)
+    return replace(stream, rate_hz=stream.rate_hz / factor, samples=stream.samples // factor, read=read)
+
+
+def _averaged(stream: Stream, factor: int) -> Iterator[Counts | Gap]:
+    """Means of `factor` samples. Their response is zero just where a frequency would fold onto the EEG band."""
+    taken = given = 0
+    for block in _recut(stream.read(), factor * 4096):
+        if isinstance(block, Gap):
+            taken += block.samples
+            continue
+        if taken // factor > given:
+            yield Gap(taken // factor - given)
+        groups = block[: len(block) // factor * factor].reshape(-1, factor, block.shape[1])
+        yield np.rint(groups.mean(axis=1)).astype(np.int32)
+        given = taken // factor + len(groups)
+        taken += len(block)
+    if taken // factor > given:
+        yield Gap(taken // factor - given)
+
+
+def _recut(blocks: Iterator[Counts | Gap], samples: int) -> Iterator[Counts | Gap]:
+    """The same stream in blocks of one length, with neighbouring gaps joined."""
+    waiting: list[Counts] = []
+    held = lost = 0
+    for block in blocks:
+        if isinstance(block, Gap):
+            if held:
+                yield _join(waiting)
+            waiting, held, lost = [], 0, lost + block.samples
+        elif len(block):
+            if lost:
+                yield Gap(lost)
+            waiting.append(block)
+            held, lost = held + len(block), 0
+            if held >= samples:
+                joined, held = _join(waiting), held % samples
+                yield from (joined[at : at + samples] for at in range(0, len(joined) - held, samples))
+                waiting = [joined[len(joined) - held :]]
+    if held:
+        yield _join(waiting)
+    if lost:
+        yield Gap(lost)
+
+
+def _join(blocks: list[Counts]) -> Counts:
+    return np.ascontiguousarray(np.concatenate(blocks))

@@ -1,0 +1,64 @@
+"""What the reader of each file format hands over."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from ictus import Gap, IctusError
+from ictus._stream import Counts
+from ictus_sim._labels import Annotation
+
+MAX_SIGNALS = 1024
+MAX_FILE_RATE_HZ = 32_768
+MAX_DURATION_S = 366 * 86_400
+
+
+@dataclass(frozen=True)
+class Column:
+    """One signal as its file describes it."""
+
+    label: str
+    rate_hz: float
+    unit: str = ""
+    is_eeg: bool | None = None  # None where only the label can tell
+    unusable: str = ""  # why it cannot be read, even on request
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The chosen signals at one rate. Microvolts are `count * scale + offset`."""
+
+    rate_hz: float
+    samples: int  # gaps included
+    scales: Sequence[float]
+    offsets: Sequence[float]
+    rails: Sequence[tuple[int, int]]
+    read: Callable[[], Iterator[Counts | Gap]]
+
+
+class Source(ABC):
+    """An opened file or array. `where` names it in messages and `kind` names its format."""
+
+    where: str
+    kind: str
+    columns: Sequence[Column]
+    start: datetime | None = None
+    annotations: Sequence[Annotation] = ()
+
+    @abstractmethod
+    def stream(self, chosen: Sequence[int], unit: float | None) -> Stream:
+        """Prepare to read some columns. `unit` is the user's word on the microvolts in one of the file's units."""
+
+
+def require_rate(where: str, rate_hz: float | None) -> float:
+    if rate_hz is None:
+        raise IctusError(f"{where}: the sampling rate is not stated; give it with --rate HZ")
+    return rate_hz
+
+
+def check_signal_count(where: str, count: int) -> None:
+    if count > MAX_SIGNALS:
+        raise IctusError(
+            f"{where}: {count:,} signals are more than the limit of {MAX_SIGNALS:,}; each signal must be one column"
+        )

@@ -1,0 +1,68 @@
+"""Units of voltage, and whether an amplitude can be EEG."""
+
+import math
+import re
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import IctusError, IctusWarning
+
+WINDOW = 128
+_MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+_PREFIXES = {"": "V", "m": "mV", "milli": "mV", "u": "uV", "micro": "uV", "n": "nV", "nano": "nV"}
+# The micro sign arrives as Latin-1, as Greek, as UTF-8 read as Latin-1, as Shift JIS, or lost in decoding.
+_MICRO_SIGN = re.compile("\u00c2?[\u00b5\u03bc]|\u00ce\u00bc|[\u0083\u0192]\u00ca|[\ufffd?]+(?=[vV])")
+_USUAL_UV = (0.5, 5000.0)
+_POSSIBLE_UV = (0.05, 200_000.0)
+_TYPICAL_UV = 30.0
+
+
+def microvolts_in(unit: str) -> float | None:
+    """How many microvolts one `unit` is, or None if it is not a voltage."""
+    match = re.fullmatch(r"([a-z]*?) ?v(?:olts?)?", _MICRO_SIGN.sub("u", unit.strip()).lower())
+    return _MICROVOLTS[_PREFIXES[match[1]]] if match and match[1] in _PREFIXES else None
+
+
+def parse_unit_option(unit: str | float) -> float:
+    try:
+        factor = microvolts_in(str(unit)) or float(unit)
+    except ValueError:
+        factor = math.nan
+    if not 1e-9 <= factor <= 1e9:
+        raise IctusError(f"--unit {unit!r} is not known; give V, mV, uV, nV or the microvolts in one count")
+    return factor
+
+
+def window_swings(values: NDArray[np.number], most: int) -> NDArray[np.float64]:
+    """The standard deviation of up to `most` short windows (rows) of each channel. Offsets and drift hardly count."""
+    length = min(WINDOW, len(values))
+    starts = np.linspace(0, len(values) - length, min(most, len(values) // length), dtype=int)
+    windows = values[starts[:, None] + np.arange(length)].astype(np.float64)
+    return np.asarray((windows - windows[:, :1]).std(axis=1))
+
+
+def check_amplitude(where: str, swings_uv: NDArray[np.float64], read_as: float, *, insisted: bool) -> None:
+    """Refuse a scale that leaves no channel looking like EEG. Flat windows say nothing about the scale.
+
+    `read_as` is the microvolts in one of the file's units. A user who `insisted` on it is refused only the impossible.
+    """
+    typical = [float(np.median(channel[channel > 0])) for channel in swings_uv.T if (channel > 0).any()]
+    if not typical or _reaches(typical, _USUAL_UV):
+        return
+    swing = float(np.median(typical))
+    name = next((name for name, factor in _MICROVOLTS.items() if factor == read_as), f"{read_as:g} uV a count")
+    problem = f"{where}: read as {name}, the signals swing by about {swing:.2g} uV"
+    if insisted and _reaches(typical, _POSSIBLE_UV):
+        warnings.warn(f"{problem}, which is unusual for EEG; check --unit", IctusWarning, stacklevel=2)
+        return
+    likely = min(_MICROVOLTS, key=lambda name: abs(math.log(swing / read_as * _MICROVOLTS[name] / _TYPICAL_UV)))
+    hint = f"--unit {likely} would fit" if _MICROVOLTS[likely] != read_as else "V, mV, uV or nV"
+    raise IctusError(
+        f"{problem}, which cannot be EEG; give the true unit with --unit ({hint}; for raw counts, the microvolts in one)"
+    )
+
+
+def _reaches(swings: list[float], bounds: tuple[float, float]) -> bool:
+    return max(swings) >= bounds[0] and min(swings) <= bounds[1]
