@@ -1,0 +1,69 @@
+"""A program that is run for each notice, without a shell."""
+
+import os
+import shutil
+import signal
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+from ictus._errors import IctusError
+from ictus._outputs.notice import Notice
+from ictus._outputs.output import DeliveryError, Output
+from ictus._outputs.settings import CommandSettings
+
+
+class Command(Output):
+    """The notice is on the program's standard input and in its environment, never in its arguments.
+
+    What it prints is discarded, since it may hold a secret.
+    """
+
+    def __init__(self, name: str, settings: CommandSettings, station: str, folder: Path) -> None:
+        self.name = name
+        self.events = settings.events
+        self.timeout_s = settings.timeout_s
+        self._station = station
+        self._folder = folder
+        self._process: subprocess.Popen[bytes] | None = None
+        program, *arguments = settings.run
+        found = shutil.which(folder / os.path.expanduser(program) if "/" in program else program)
+        if found is None:
+            first, *rest = program.split() or [""]  # The rest may be a whole command line with a secret in it.
+            raise IctusError(
+                f"{name}: {first + ' ...' * bool(rest)!r} is not an executable program. There is no shell: "
+                'give each argument apart, as in ["aplay", "alarm.wav"], and a script beside the config as "./NAME"'
+            )
+        self._words = [os.path.abspath(found), *arguments]
+
+    def send(self, notice: Notice) -> None:
+        with subprocess.Popen(
+            self._words,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            cwd=self._folder,
+            env=self._environment(notice),
+            start_new_session=True,
+        ) as self._process:
+            try:
+                self._process.communicate(f"{notice.as_message(self._station)}\n".encode(), self.timeout_s)
+            except subprocess.TimeoutExpired:
+                self.abort()
+                raise DeliveryError(f"the program was killed after {self.timeout_s:g} s") from None
+        if self._process.returncode:
+            raise DeliveryError(f"the program ended with status {self._process.returncode}")
+
+    def abort(self) -> None:
+        if self._process is not None and self._process.returncode is None:
+            with suppress(ProcessLookupError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+
+    def _environment(self, notice: Notice) -> dict[str, str]:
+        inherited = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
+        return inherited | {
+            "ICTUS_EVENT": notice.kind,
+            "ICTUS_STATION": self._station,
+            "ICTUS_TEXT": notice.text,
+            "ICTUS_TEST": str(int(notice.is_test)),
+        }

@@ -1,0 +1,75 @@
+"""Handing each event to every output that wants it."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ictus._events import Event
+from ictus._outputs.courier import Courier
+from ictus._outputs.notice import Condition, Notice
+from ictus._outputs.output import Output
+
+FAREWELL_S = 5.0
+_RECORD_FAREWELL_S = 3.0
+
+
+class Dispatcher:
+    """Takes events from any thread and never blocks. `clock` gives the stream time."""
+
+    def __init__(self, outputs: Sequence[Output], clock: Callable[[], float]) -> None:
+        self._clock = clock
+        self.condition = Condition()
+        self._lock = threading.Lock()
+        self._ended = False
+        self._couriers = [Courier(output, self.report, lambda: self.condition) for output in outputs]
+
+    def start(self) -> None:
+        for courier in self._couriers:
+            courier.start()
+
+    def publish(self, event: Event) -> None:
+        with self._lock:
+            if self._ended:
+                return
+            notice = Notice(event)
+            self.condition = self.condition.after(notice)
+            for courier in self._couriers:
+                if _wants(courier.output, event):
+                    courier.post(notice)
+
+    def report(self, kind: str, details: dict[str, Any] | None = None) -> None:
+        """Publish something that is happening now."""
+        self.publish(Event(kind, self._clock(), details or {}))
+
+    def check(self) -> None:
+        for courier in self._couriers:
+            courier.check()
+
+    def close(self, stop: Event) -> dict[str, int]:
+        """Send `stop` and whatever is waiting, in bounded time. Return how many notices each output missed.
+
+        The records close last, so that they hold what the others missed and still end with `stop`.
+        """
+        farewell = Notice(stop)
+        missed = self._finish([each for each in self._couriers if not each.output.is_record], farewell, FAREWELL_S)
+        for name, count in missed.items():
+            self.report("output_dropped", {"output": name, "count": count})
+        with self._lock:
+            self._ended = True
+        records = [each for each in self._couriers if each.output.is_record]
+        return missed | self._finish(records, Notice(stop), _RECORD_FAREWELL_S)
+
+    @staticmethod
+    def _finish(couriers: Sequence[Courier], farewell: Notice, within_s: float) -> dict[str, int]:
+        for courier in couriers:
+            if _wants(courier.output, farewell.event):
+                courier.post(farewell)
+            courier.ask_to_finish()
+        deadline = time.monotonic() + within_s
+        return {courier.output.name: count for courier in couriers if (count := courier.finish(deadline))}
+
+
+def _wants(output: Output, event: Event) -> bool:
+    # News of an output's own trouble would only queue up behind that trouble.
+    return event.kind in output.events and (output.is_record or event.details.get("output") != output.name)

@@ -1,0 +1,62 @@
+"""What every output has in common."""
+
+import importlib
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from types import ModuleType
+
+from ictus._errors import IctusError
+from ictus._outputs.notice import NEWS, Condition, Notice
+
+
+class DeliveryError(Exception):
+    """An output failed. The message is logged and sent on, so it holds no address and no secret."""
+
+
+class Output(ABC):
+    """Somewhere that notices go.
+
+    The constructor checks what it can and raises `IctusError`. After that one thread calls `send`, `tend` and
+    `close`, and any of them may block or raise.
+    """
+
+    name: str
+    events: Collection[str] = NEWS
+    is_record = False
+    """A record takes notices strictly in order and however late; other outputs put alarms and faults first."""
+    timeout_s = 10.0
+    """How long one call should take at most."""
+    tend_every_s = 1.0
+
+    @abstractmethod
+    def send(self, notice: Notice) -> None:
+        """Deliver the notice, or raise."""
+
+    def tend(self, condition: Condition) -> None:  # noqa: B027
+        """Called when nothing is left to send, and then every `tend_every_s`. Raise if the output is out of order."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of whatever is held."""
+
+    def abort(self) -> None:  # noqa: B027
+        """Called from another thread when the program ends during a call: leave nothing running."""
+
+
+def explain(error: BaseException) -> str:
+    """Why a call failed. Other libraries' messages may quote an address with a secret in it, so they are left out."""
+    if isinstance(error, DeliveryError | IctusError):
+        return str(error)
+    if isinstance(error, TimeoutError):
+        return "no answer in time"
+    return (error.strerror if isinstance(error, OSError) else None) or type(error).__name__
+
+
+def import_extra(module: str, extra: str, os_package: str) -> ModuleType:
+    """Import an optional library, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise IctusError(
+            f"the {extra} output needs {module}, which is missing. On Raspberry Pi OS: sudo apt install {os_package}; "
+            f'with pip, in the ictus checkout: pip install ".[{extra}]"'
+        ) from error
