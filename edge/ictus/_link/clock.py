@@ -1,0 +1,122 @@
+"""What only the host's clock can tell: losses that the counter hides, and a rate that is not the stated one."""
+
+from dataclasses import dataclass, field
+
+from ictus._stream import Counts, Gap
+
+_SETTLE_S = 0.4
+_JITTER_S = 0.1
+_MIN_UNCOUNTED_S = 0.4
+_RATE_TOLERANCE = 0.02
+_RATE_PATIENCE_S = 3.0
+
+
+@dataclass
+class _Doubt:
+    """Samples held back because they came late, until it is clear whether the stream will catch up."""
+
+    lap: int
+    least_lag: float
+    settled_s: float = 0.0
+    items: list[Counts | Gap] = field(default_factory=list)
+
+
+class StreamClock:
+    """Sets a stream's length beside the time it took. It reads no clock itself: times are passed in.
+
+    The lag, arrival time less stream time, is steady on a live link. After a stall, or a pause of the reader, it jumps
+    and falls back as the backlog arrives. Only a loss leaves it high.
+    """
+
+    def __init__(self, rate_hz: float, lap: int | None) -> None:
+        self._rate_hz = rate_hz
+        self._lap = lap
+        self._stream_s = 0.0
+        self._lag: float | None = None
+        self._arrived_at = 0.0
+        self._doubt: _Doubt | None = None
+        self._origin: tuple[float, float] | None = None  # arrival time and stream time that the rate is measured from
+        self._off_rate_since: float | None = None
+        self._restarted = False
+        self.wrong_rate_hz: float | None = None
+        """The rate at which samples arrive, once it has disagreed with the stated one for a while."""
+
+    def restart(self, rate_hz: float, lap: int | None) -> None:
+        """The board counts afresh, so whatever time has passed since its last sample is lost. Call `release` first."""
+        self._rate_hz, self._lap, self._restarted = rate_hz, lap, True
+
+    def admit(self, items: list[Counts | Gap], arrived_at: float, listened_s: float) -> list[Counts | Gap]:
+        """Take what came in `listened_s` of listening, if anything, and return what can be passed on."""
+        if self._doubt:
+            self._doubt.settled_s += listened_s
+        if items:
+            items = self._arrive(items, arrived_at)
+        if self._doubt and (self._doubt.settled_s >= _SETTLE_S or not self._missing(self._doubt)):
+            return self.release()
+        return items
+
+    def release(self) -> list[Counts | Gap]:
+        """Give up whatever is held back, after the gap that explains its lateness."""
+        doubt, self._doubt = self._doubt, None
+        if doubt is None:
+            return []
+        missing = self._missing(doubt)
+        self._stream_s += missing / self._rate_hz
+        self._lag = doubt.least_lag - missing / self._rate_hz
+        return _after_gap(missing, doubt.items)
+
+    def _arrive(self, items: list[Counts | Gap], arrived_at: float) -> list[Counts | Gap]:
+        fast = self._faster_than_life()
+        restarted, self._restarted = self._restarted and self._lag is not None, False
+        if restarted and fast:
+            # There is no steady lag to go by, only the length of the silence.
+            items = _after_gap(round((arrived_at - self._arrived_at) * self._rate_hz), items)
+        self._stream_s += sum(item.samples if isinstance(item, Gap) else len(item) for item in items) / self._rate_hz
+        self._arrived_at = arrived_at
+        lag = arrived_at - self._stream_s
+        if self._doubt is None and not fast and (lap := 1 if restarted else self._lap_that_hides(lag)):
+            self._doubt = _Doubt(lap, lag)
+        if self._doubt is None:
+            self._lag = lag
+            self._check_rate()
+            return items
+        if lag < self._doubt.least_lag - _JITTER_S:
+            self._doubt.settled_s = 0.0
+        self._doubt.least_lag = min(self._doubt.least_lag, lag)
+        self._doubt.items += items
+        return []
+
+    def _lap_that_hides(self, lag: float) -> int | None:
+        """The counter's lap, if this lag is late enough for one to have passed unseen."""
+        if self._lap is None or self._lag is None:
+            return None
+        late_s = _MIN_UNCOUNTED_S if self._lap == 1 else 0.75 * self._lap / self._rate_hz
+        return self._lap if lag - self._lag > late_s else None
+
+    def _missing(self, doubt: _Doubt) -> int:
+        assert self._lag is not None
+        late_s = doubt.least_lag - self._lag
+        if late_s < _JITTER_S:
+            return 0
+        return doubt.lap * round(late_s * self._rate_hz / doubt.lap)
+
+    def _faster_than_life(self) -> bool:
+        if self._origin is None:
+            return False
+        return self._stream_s - self._origin[1] > 1.1 * (self._arrived_at - self._origin[0]) + 1
+
+    def _check_rate(self) -> None:
+        self._origin = self._origin or (self._arrived_at, self._stream_s)
+        elapsed, streamed = self._arrived_at - self._origin[0], self._stream_s - self._origin[1]
+        if abs(streamed - elapsed) <= _RATE_TOLERANCE * elapsed + 2 * _JITTER_S:
+            self._off_rate_since = None
+        elif self._off_rate_since is None:
+            self._off_rate_since = self._arrived_at
+        elif self._arrived_at - self._off_rate_since >= _RATE_PATIENCE_S:
+            self.wrong_rate_hz = self._rate_hz * streamed / elapsed
+
+
+def _after_gap(missing: int, items: list[Counts | Gap]) -> list[Counts | Gap]:
+    if missing and isinstance(items[0], Gap):
+        return [Gap(missing + items[0].samples), *items[1:]]
+    return [Gap(missing), *items] if missing else items

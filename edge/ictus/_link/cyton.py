@@ -1,0 +1,125 @@
+"""OpenBCI Cyton, with and without its Daisy."""
+
+import re
+import time
+import warnings
+
+import numpy as np
+
+from ictus._errors import IctusError, IctusWarning
+from ictus._link.decoder import Decoded, Decoder, Numbering, neutral_labels, signed_24
+from ictus._link.framing import LAP, Framer, Layout
+from ictus._link.port import Port, Steps
+from ictus._link.settings import CYTON_GAINS, LinkSettings
+from ictus._stream import StreamFormat
+
+PACKET_HZ = 250
+SLOTS = 8
+DEFAULT_GAIN = 24
+CHANNEL_KEYS = b"12345678QWERTYUI"
+LAYOUT = Layout(33, 0xA0, 1, lambda frames: frames[:, 32] - np.uint8(0xC0) <= 6)
+
+_BANNER = re.compile(rb"OpenBCI[^$]*\$\$\$")
+_BOARD_OFF = re.compile(rb"Failure: (Communications timeout|System is down)", re.IGNORECASE)
+_STOP_S = 0.15
+_RESET_S = 2.5
+_REPLY_S = 1.0
+_V1_PAUSE_S = 0.012
+
+
+def microvolts_per_count(gain: float) -> float:
+    return 4.5e6 / gain / ((1 << 23) - 1)
+
+
+class CytonDecoder(Decoder):
+    lap = LAP
+
+    def __init__(self, gain: int = DEFAULT_GAIN) -> None:
+        self._framer = Framer(LAYOUT)
+        self._numbering = Numbering(StreamFormat(PACKET_HZ, neutral_labels(SLOTS), microvolts_per_count(gain)))
+
+    def feed(self, data: bytes) -> list[Decoded]:
+        numbers, frames = self._framer.feed(data)
+        self.skipped = self._framer.skipped
+        return self._numbering.items(numbers, signed_24(frames[:, 2:26], SLOTS))
+
+
+class DaisyDecoder(Decoder):
+    """An even packet holds channels 9 to 16 and the odd one after it 1 to 8. Half a sample is a lost sample."""
+
+    lap = LAP // 2
+
+    def __init__(self, gain: int = DEFAULT_GAIN) -> None:
+        self._framer = Framer(LAYOUT)
+        self._numbering = Numbering(StreamFormat(PACKET_HZ / 2, neutral_labels(2 * SLOTS), microvolts_per_count(gain)))
+        self._last = np.empty(0, np.int64), np.empty((0, SLOTS), np.int32)
+
+    def feed(self, data: bytes) -> list[Decoded]:
+        numbers, frames = self._framer.feed(data)
+        self.skipped = self._framer.skipped
+        numbers = np.concatenate([self._last[0], numbers])
+        halves = np.concatenate([self._last[1], signed_24(frames[:, 2:26], SLOTS)])
+        self._last = numbers[-1:], halves[-1:]
+        # Packet 0 of a stream is an average with a sample that was never taken.
+        even = np.flatnonzero((numbers[:-1] % 2 == 0) & (np.diff(numbers) == 1) & (numbers[:-1] > 0))
+        return self._numbering.items(numbers[even] // 2, np.hstack([halves[even + 1], halves[even]]))
+
+
+def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
+    """Stop and reset the board, learn from its banner whether it has a Daisy, set the gain and start it."""
+    daisy = settings.protocol == "cyton-daisy"
+    gain = settings.gain or DEFAULT_GAIN
+    banner = yield from _reset(port)
+    if banner is None:
+        _warn(port, f"the board streams but takes no commands, so {settings.protocol} at gain {gain} is taken on trust")
+    else:
+        if daisy and b"Daisy" not in banner:
+            raise IctusError(f"{port.path}: this Cyton reports no Daisy; reseat it, or use --protocol cyton")
+        if not daisy and b"Daisy" in banner:
+            _warn(port, "this Cyton has a Daisy, so it is read as cyton-daisy: 16 channels at 125 Hz")
+            daisy = True
+        if gain != DEFAULT_GAIN:
+            yield from _set_gain(port, gain, 2 * SLOTS if daisy else SLOTS, first_firmware=b"Firmware" not in banner)
+        port.write(b"b")
+    return DaisyDecoder(gain) if daisy else CytonDecoder(gain)
+
+
+def _reset(port: Port) -> Steps[bytes | None]:
+    """Return the banner, or None if packets keep coming instead; those are left to be read."""
+    heard = b""
+    for _ in range(2):  # The radio can drop a command.
+        port.write(b"s")  # It may still be streaming from an earlier run.
+        heard += yield from port.listen(_STOP_S, lambda _: False)
+        port.write(b"v")
+        reply = yield from port.listen(_RESET_S, lambda text: _BANNER.search(text) or _BOARD_OFF.search(text))
+        heard += reply
+        if banner := _BANNER.search(reply):
+            return banner[0]
+        if _BOARD_OFF.search(heard):
+            raise IctusError(
+                f"{port.path}: the dongle answers but its board does not; "
+                "switch the Cyton to PC, and check its battery and radio channel"
+            )
+    if CytonDecoder().feed(heard):
+        port.unread(heard)
+        return None
+    raise IctusError(f"{port.path}: no Cyton answers; check the port, --protocol and --baud")
+
+
+def _set_gain(port: Port, gain: int, channels: int, *, first_firmware: bool) -> Steps[None]:
+    for key in CHANNEL_KEYS[:channels]:
+        command = b"x%c0%d0110X" % (key, CYTON_GAINS.index(gain))
+        yield
+        if first_firmware:  # It needs pauses between characters, and confirms nothing.
+            for character in command:
+                port.write(bytes([character]))
+                time.sleep(_V1_PAUSE_S)
+            continue
+        port.write(command)
+        reply = yield from port.listen(_REPLY_S, lambda text: b"$$$" in text)
+        if b"success" not in reply.lower():
+            raise IctusError(f"{port.path}: the Cyton did not confirm gain {gain}; it said {reply[:80]!r}")
+
+
+def _warn(port: Port, message: str) -> None:
+    warnings.warn(f"{port.path}: {message}", IctusWarning, stacklevel=2)

@@ -1,0 +1,119 @@
+"""A serial port that one process owns and that never blocks for long."""
+
+import errno
+import os
+import select
+import time
+from collections.abc import Callable, Generator
+from pathlib import Path
+from typing import TypeVar
+
+from ictus._errors import IctusError
+
+POLL_S = 0.1
+_GATHER_S = 0.04
+_MAX_BYTES = 1 << 16
+
+_Result = TypeVar("_Result")
+Steps = Generator[None, None, _Result]
+"""Work that yields after each short wait, so that whoever drives it stays responsive."""
+
+
+class Port:
+    """Opening raises IctusError; reading and writing raise OSError once the device is gone."""
+
+    def __init__(self, path: str, baud: int) -> None:
+        import termios
+
+        import serial
+
+        self.path = path
+        self.arrived_at = 0.0
+        """When the last byte came, by `time.monotonic`."""
+        self._unread = b""
+        try:
+            self._serial = serial.Serial(path, baud, exclusive=True)
+        except (OSError, ValueError, termios.error) as error:
+            raise IctusError(f"{path}: {_why_not_open(path, error)}") from None
+
+    def set_baud(self, baud: int) -> None:
+        import termios
+
+        try:
+            self._serial.baudrate = baud
+        except (ValueError, termios.error) as error:
+            raise OSError(errno.EIO, f"cannot set {baud} baud") from error
+
+    def read(self) -> bytes:
+        """What arrives shortly after the first byte, or nothing after `POLL_S` of silence."""
+        data, self._unread = self._unread, b""
+        if data or not self._readable(POLL_S):
+            return data
+        gathered = bytearray(self._take())
+        deadline = self.arrived_at + _GATHER_S
+        try:
+            while len(gathered) < _MAX_BYTES and (left := deadline - time.monotonic()) > 0 and self._readable(left):
+                gathered += self._take()
+        except OSError:
+            pass  # The last bytes of a vanishing device are still good, and the next read fails again.
+        return bytes(gathered)
+
+    def unread(self, data: bytes) -> None:
+        """Have the next read give these bytes."""
+        self._unread = data
+
+    def listen(self, seconds: float, enough: Callable[[bytes], object]) -> Steps[bytes]:
+        """Collect bytes until there are `enough` of them, too many, or the time is up."""
+        heard = b""
+        deadline = time.monotonic() + seconds
+        while True:
+            heard += self.read()
+            if enough(heard) or len(heard) >= _MAX_BYTES or time.monotonic() >= deadline:
+                return heard
+            yield
+
+    def write(self, data: bytes) -> None:
+        os.write(self._serial.fileno(), data)
+
+    def close(self) -> None:
+        self._serial.close()
+
+    def _readable(self, seconds: float) -> bool:
+        poller = select.poll()
+        poller.register(self._serial.fileno(), select.POLLIN)
+        return bool(poller.poll(seconds * 1000))
+
+    def _take(self) -> bytes:
+        try:
+            data = os.read(self._serial.fileno(), _MAX_BYTES)
+        except BlockingIOError:
+            return b""
+        if not data:
+            raise OSError(errno.ENODEV, "it was unplugged, or another program is reading it")
+        self.arrived_at = time.monotonic()
+        return data
+
+
+def _why_not_open(path: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if code in (errno.EWOULDBLOCK, errno.EBUSY):
+        return f"the port is in use by {_holder(path)}; stop that first"
+    if code in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
+        return "no such port; `ictus ports` lists those that are present"
+    if code == errno.EACCES:
+        return "permission denied; add this user to the port's group (usually dialout) and log in again"
+    if not Path(path).is_char_device():
+        return "not a serial port; `ictus ports` lists those, and `ictus replay` reads recordings"
+    return f"cannot be used as a serial port ({error})"
+
+
+def _holder(path: str) -> str:
+    """Name the process that has locked the port, if the system tells."""
+    try:
+        status = os.stat(path)
+        node = f"{os.major(status.st_dev):02x}:{os.minor(status.st_dev):02x}:{status.st_ino}"
+        locks = (line.split() for line in Path("/proc/locks").read_text().splitlines())
+        pid = next(words[words.index(node) - 1] for words in locks if node in words)
+        return f"process {pid} ({Path('/proc', pid, 'comm').read_text(errors='replace').strip()!r})"
+    except (OSError, StopIteration):
+        return "another process"

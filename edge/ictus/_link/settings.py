@@ -1,0 +1,135 @@
+"""What the user says about a board, and the flags that say it."""
+
+import argparse
+import math
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from ictus._errors import IctusError
+from ictus._stream import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
+
+PROTOCOLS = ("native", "cyton", "cyton-daisy", "p2", "chords", "text")
+CYTON_GAINS = (1, 2, 4, 6, 8, 12, 24)
+UNUSED = "-"
+"""In place of a channel name: leave this slot out."""
+
+_FLAGS = {
+    "port": "--port",
+    "protocol": "--protocol",
+    "baud": "--baud",
+    "rate_hz": "--rate",
+    "channels": "--channels",
+    "gain": "--gain",
+    "microvolts_per_count": "--scale",
+    "bits": "--bits",
+}
+
+
+@dataclass(frozen=True)
+class LinkSettings:
+    """How to read one board. None means not given.
+
+    `channels` names the board's slots in order; slots named `-`, and those past the last name, are left out.
+    """
+
+    port: str
+    protocol: str
+    baud: int | None = None
+    rate_hz: float | None = None
+    channels: tuple[str, ...] | None = None
+    gain: int | None = None
+    microvolts_per_count: float | None = None
+    bits: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.port, str | os.PathLike) or not str(self.port) or "\0" in str(self.port):
+            raise IctusError("give the board's serial port with --port; `ictus ports` lists them")
+        if self.protocol not in PROTOCOLS:
+            problem = "no protocol was given" if self.protocol is None else f"unknown protocol {self.protocol!r}"
+            raise IctusError(f"{problem}; --protocol is one of {', '.join(PROTOCOLS)}")
+        object.__setattr__(self, "port", os.fspath(self.port))
+        if self.channels is not None:
+            object.__setattr__(self, "channels", _checked_names(self.channels))
+        check_number("--baud", self.baud, 50, 12_000_000, whole=True)
+        check_number("--rate", self.rate_hz, MIN_RATE_HZ, MAX_RATE_HZ)
+        check_number("--scale", self.microvolts_per_count, 1e-6, 1e6 if self.protocol == "text" else 1e3)
+        check_number("--bits", self.bits, 8, 16 if self.protocol in ("p2", "chords") else 24, whole=True)
+        if self.bits is not None and self.protocol not in ("p2", "chords", "text"):
+            raise IctusError(f"--bits does not apply to {self.protocol}, which has 24")
+        if self.gain is not None:
+            check_cyton_gain(self.gain)
+            if not self.protocol.startswith("cyton"):
+                raise IctusError(f"--gain sets a Cyton's amplifier; for {self.protocol} give --scale instead")
+
+    def required_scale(self) -> float:
+        if self.microvolts_per_count is None:
+            raise IctusError(
+                f"{self.protocol} does not say how many microvolts one count is; give --scale "
+                "(the converter's range in microvolts / amplifier gain / number of counts)"
+            )
+        return self.microvolts_per_count
+
+    def required_rate(self) -> float:
+        if self.rate_hz is None:
+            raise IctusError(f"{self.protocol} does not say how many samples a second the board sends; give --rate")
+        return self.rate_hz
+
+    def as_flags(self) -> list[str]:
+        """The command-line words that give these settings."""
+        words = []
+        for field, flag in _FLAGS.items():
+            if (value := getattr(self, field)) is not None:
+                text = f"{value:.10g}" if isinstance(value, float) else str(value)
+                text = ",".join(value) if field == "channels" else text
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        return words
+
+
+def add_link_options(parser: argparse.ArgumentParser) -> None:
+    """Add one flag for each field of `LinkSettings`, stored under the field's name."""
+    group = parser.add_argument_group("board")
+
+    def add(field: str, description: str, **options: Any) -> None:
+        group.add_argument(_FLAGS[field], dest=field, help=description, **options)
+
+    add("port", "serial port, such as /dev/ttyUSB0; `ictus ports` lists them")
+    add("protocol", "what the board speaks", choices=PROTOCOLS)
+    add("baud", "line speed (default: the protocol's usual one)", type=int)
+    add("rate_hz", "samples a second; needed for text", type=float, metavar="HZ")
+    add("channels", "names of the inputs in order, such as C3,-,C4; - and the rest are left out", type=split_names)
+    add("gain", "amplifier gain to set on a Cyton: 1, 2, 4, 6, 8, 12 or 24 (default)", type=int)
+    add("microvolts_per_count", "microvolts per count; needed for p2, chords and text", type=float, metavar="UV")
+    add("bits", "width of an unsigned converter, so that a railed channel is recognised", type=int)
+
+
+def split_names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def check_number(flag: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:
+    """Refuse a value that is given and is not a finite number from `low` to `high`."""
+    if value is None:
+        return
+    number = isinstance(value, int | float) and low <= value <= high and value != math.inf
+    if not number or isinstance(value, bool) or (whole and not isinstance(value, int)):
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:.10g} to {high:.10g}"
+        raise IctusError(f"{flag} must be a {'whole ' * whole}number {span}, not {value!r}")
+
+
+def check_cyton_gain(gain: object) -> None:
+    if isinstance(gain, bool) or gain not in CYTON_GAINS:
+        raise IctusError(f"a Cyton's --gain is one of {', '.join(map(str, CYTON_GAINS))}, not {gain!r}")
+
+
+def _checked_names(given: object) -> tuple[str, ...]:
+    names = split_names(given) if isinstance(given, str) else given
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) and name.isprintable() for name in names):
+        raise IctusError(f"--channels must be a list of printable names, not {given!r}")
+    used = [name for name in names if name and name != UNUSED]
+    if not 1 <= len(used) <= MAX_CHANNELS:
+        raise IctusError(f"--channels names {len(used)} channels; name 1 to {MAX_CHANNELS}")
+    for name in used:
+        if used.count(name) > 1:
+            raise IctusError(f"--channels names {name!r} twice; write {UNUSED} for an input that is not used")
+    return tuple(name or UNUSED for name in names)

@@ -1,0 +1,7 @@
+"""A virtual EEG board on a pseudo-terminal: converter, firmware, and a line that can be made to fail."""
+
+from ictus_sim._board.adc import Adc
+from ictus_sim._board.device import VirtualBoard
+from ictus_sim._board.faults import Account, Episode, Faults
+
+__all__ = ["Account", "Adc", "Episode", "Faults", "VirtualBoard"]

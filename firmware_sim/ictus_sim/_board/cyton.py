@@ -1,0 +1,113 @@
+"""Firmware that behaves as an OpenBCI Cyton behind its dongle."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ictus import IctusError
+from ictus._link import cyton
+from ictus._link.settings import CYTON_GAINS, check_cyton_gain
+from ictus._stream import Counts, StreamFormat
+from ictus_sim._board.adc import Adc, Converter
+from ictus_sim._board.firmware import Firmware, Packets, bytes_24
+from ictus_sim._board.resampling import Signal
+
+_OFF_KEYS = b"12345678qwertyui"
+_ON_KEYS = b"!@#$%^&*QWERTYUI"
+_LENGTHS = {b"x": 9, b"z": 5, b"~": 2, b"/": 2, b"`": 2, b"\xf0": 2}
+_SET_CHANNEL = re.compile(rb"x([1-8QWERTYUI])([01])([0-6])[0-7][01]{3}X")
+_VERSION = b"v3.1.2"
+
+
+class CytonFirmware(Firmware):
+    streaming = False
+
+    def __init__(self, source: StreamFormat, adc: Adc, counter: int, *, daisy: bool) -> None:
+        super().__init__(source, counter)
+        if adc.bits not in (None, 24):
+            raise IctusError(f"a Cyton has 24 bits, not {adc.bits}; for other widths use native, p2, chords or text")
+        check_cyton_gain(adc.gain or cyton.DEFAULT_GAIN)
+        self._default_gain = int(adc.gain or cyton.DEFAULT_GAIN)
+        self._converter = Converter(adc, 24, source.rate_hz)
+        self._halves = 2 if daisy else 1
+        self._first_counter = counter - counter % self._halves
+        self._command = b""
+        self._restore_defaults()
+
+    def reader_settings(self) -> dict[str, Any]:
+        return {"gain": None if self._default_gain == cyton.DEFAULT_GAIN else self._default_gain}
+
+    def skip(self, samples: int) -> None:
+        super().skip(samples * self._halves)
+
+    def unplug(self) -> None:
+        self.streaming = False
+
+    def opening(self) -> bytes:
+        self._counter = self._first_counter
+        if self._halves == 1 or self._counter % 256:
+            return b""
+        # With a Daisy, packet 0 is invalid, so it and its partner carry nothing of the recording.
+        return self._packets(np.zeros((1, len(self._gains)), np.int32)).data.tobytes()
+
+    def encode(self, counts: Signal) -> Packets:
+        used = counts.shape[1]
+        slots = np.zeros((len(counts), len(self._gains)), np.int32)
+        scales = [cyton.microvolts_per_count(gain) for gain in self._gains[:used]]
+        slots[:, :used] = self._converter.convert(self._microvolts(counts), scales)
+        slots[:, self._off] = 0
+        return self._packets(slots)
+
+    def _packets(self, slots: Counts) -> Packets:
+        halves = slots.reshape(-1, self._halves, cyton.SLOTS)[:, ::-1].reshape(-1, cyton.SLOTS)
+        frames = np.zeros((len(halves), cyton.LAYOUT.size), np.uint8)
+        frames[:, 0] = cyton.LAYOUT.first_byte
+        frames[:, 1] = self._count(len(frames))
+        frames[:, 2:26] = bytes_24(halves)
+        frames[:, 32] = 0xC0
+        return Packets.of_rows(frames, self._halves)
+
+    def hear(self, data: bytes) -> bytes:
+        replies = b""
+        for byte in data:
+            self._command += bytes([byte])
+            if len(self._command) == _LENGTHS.get(self._command[:1], 1):
+                reply, self._command = self._obey(self._command), b""
+                replies += reply + b"$$$" if reply and not self.streaming else b""
+        return replies
+
+    def _obey(self, command: bytes) -> bytes:
+        if command in (b"b", b"s", b"v"):
+            self.streaming = command == b"b"
+        elif command.startswith(b"x"):
+            return self._set_channel(command)
+        for keys in (_OFF_KEYS, _ON_KEYS):
+            if 0 <= (slot := keys.find(command)) < len(self._off):
+                self._off[slot] = keys is _OFF_KEYS
+        if command in (b"v", b"d"):
+            self._restore_defaults()
+        daisy = self._halves == 2
+        return {
+            b"v": b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n"
+            + b"On Daisy ADS1299 Device ID: 0x3E\n" * daisy
+            + b"LIS3DH Device ID: 0x33\nFirmware: %s\n" % _VERSION,
+            b"d": b"updating channel settings to default",
+            b"D": b"0%d0110" % CYTON_GAINS.index(self._default_gain),
+            b"V": _VERSION,
+            b"C": b"16" if daisy else b"no daisy to attach!8",
+            b"~~": b"Success: Sample rate is 250Hz",
+            b"\xf0\x07": b"Success: System is Up",
+        }.get(command, b"")
+
+    def _set_channel(self, command: bytes) -> bytes:
+        match = _SET_CHANNEL.fullmatch(command)
+        if not match or (slot := cyton.CHANNEL_KEYS.index(match[1])) >= len(self._gains):
+            return b"Failure: invalid channel settings"
+        self._off[slot] = match[2] == b"1"
+        self._gains[slot] = CYTON_GAINS[int(match[3])]
+        return b"Success: Channel set for %d" % (slot + 1)
+
+    def _restore_defaults(self) -> None:
+        self._gains = [self._default_gain] * cyton.SLOTS * self._halves
+        self._off = np.zeros(len(self._gains), bool)

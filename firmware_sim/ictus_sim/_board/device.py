@@ -1,0 +1,107 @@
+"""The virtual board as its users see it."""
+
+import contextlib
+import tempfile
+import threading
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from ictus._link import LinkSettings
+from ictus._link.settings import UNUSED, check_number
+from ictus_sim._board.adc import Adc
+from ictus_sim._board.catalogue import board_for
+from ictus_sim._board.faults import Faults
+from ictus_sim._board.feed import Feed
+from ictus_sim._board.line import Line, SwitchedOffError
+from ictus_sim._board.playback import GapHandler, Playback
+from ictus_sim._recordings import Recording
+
+
+class VirtualBoard:
+    """Serves a recording from a thread for as long as its `with` block lasts.
+
+    `link` is the symlink to make (default: a temporary one). `speed` 0 sends as fast as the reader takes it.
+    `counter` is the first value of the packet counter, and `board` the name of a Chords board.
+    `on_gap(position, samples)`, if given, is told of the recording's own gaps, which then leave no trace on the wire.
+
+    `format` has the rate and labels of what is sent, `settings` reads it, and `account` keeps the books.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        protocol: str,
+        *,
+        link: str | PathLike[str] | None = None,
+        speed: float = 1.0,
+        adc: Adc | None = None,
+        faults: Faults | None = None,
+        counter: int = 0,
+        board: str | None = None,
+        on_gap: GapHandler | None = None,
+    ) -> None:
+        check_number("--speed", speed, 0.001 if speed else 0)
+        check_number("--counter", counter, 0, whole=True)
+        adc = adc or Adc()
+        hardware = board_for(protocol, recording.format, adc, board)
+        feed = Feed(recording, hardware)
+        self.format = feed.format
+        self._protocol = protocol
+        self._link = link
+        self._firmware = hardware.firmware(feed.format, adc, counter)
+        self._playback = Playback(feed, self._firmware, faults or Faults(), speed, on_gap)
+        self.account = self._playback.account
+        self._done = threading.Event()
+        self._failure: Exception | None = None
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            link = self._link or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ictus-")), "board")
+            self.port = str(link)
+            names = None if self._protocol == "native" else _as_names(self.format.labels)
+            self.settings = LinkSettings(self.port, self._protocol, channels=names, **self._firmware.reader_settings())
+            line = stack.enter_context(contextlib.closing(Line(Path(link), self._firmware)))
+            thread = threading.Thread(target=self._serve, args=(line,), name="virtual board", daemon=True)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(line.off.set)
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    @property
+    def finished(self) -> bool:
+        """Whether the reader has taken the last byte. Raises whatever stopped the board before that."""
+        return self.wait(0)
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Wait so long at most until `finished`, and return it."""
+        done = self._done.wait(seconds)
+        if self._failure:
+            raise self._failure
+        return done
+
+    def _serve(self, line: Line) -> None:
+        try:
+            self._playback.play(line)
+            self._done.set()
+            line.pause()
+        except SwitchedOffError:
+            pass
+        except Exception as error:
+            self._failure = error
+            self._done.set()
+
+
+def _as_names(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """The labels as `--channels` can take them: distinct, and free of its own marks."""
+    names: list[str] = []
+    for number, label in enumerate(labels, 1):
+        name = "".join(filter(str.isprintable, label.replace(",", " "))).strip()
+        while name in ("", UNUSED, *names):
+            name = f"{name.strip(UNUSED) or 'ch'}-{number}"
+        names.append(name)
+    return tuple(names)

@@ -1,0 +1,79 @@
+"""What every simulated firmware has in common."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus._link.decoder import Bytes
+from ictus._stream import StreamFormat
+from ictus_sim._board.resampling import Signal
+
+
+class Packets(NamedTuple):
+    """Bytes for the line. Packet `i` has `sizes[i]` bytes and carries samples `first[i]` up to `stop[i]`."""
+
+    data: Bytes
+    sizes: NDArray[np.int64]
+    first: NDArray[np.int64]
+    stop: NDArray[np.int64]
+
+    @classmethod
+    def of_rows(cls, frames: Bytes, per_sample: int = 1) -> Self:
+        first = np.arange(len(frames)) // per_sample
+        return cls(frames.ravel(), np.full(len(frames), frames.shape[1]), first, first + 1)
+
+
+class Firmware(ABC):
+    """Encodes a `source` stream that is already at the board's rate and has no more channels than the board."""
+
+    samples_per_packet = 1
+    streaming = True
+
+    def __init__(self, source: StreamFormat, counter: int) -> None:
+        self._source = source
+        self._counter = counter
+
+    @abstractmethod
+    def encode(self, counts: Signal) -> Packets: ...
+
+    @abstractmethod
+    def reader_settings(self) -> dict[str, Any]:
+        """The fields of `LinkSettings` without which this stream would be misread."""
+
+    def skip(self, samples: int) -> None:
+        """Let samples pass unsent."""
+        self._counter += samples
+
+    def hear(self, data: bytes) -> bytes:
+        """Obey commands and return the reply."""
+        return b""
+
+    def unplug(self) -> None:  # noqa: B027 - a board that runs by itself has nothing to forget
+        """Come back as after plugging in."""
+
+    def opening(self) -> bytes:
+        """What goes before the first samples that a reader sees."""
+        return b""
+
+    def closing(self) -> bytes:
+        return b""
+
+    def _microvolts(self, counts: Signal) -> NDArray[np.float64]:
+        return counts * np.array(self._source.microvolts_per_count)
+
+    def _count(self, packets: int) -> Bytes:
+        """The 8-bit counters of the next packets."""
+        counters = (np.arange(packets) + self._counter % 256).astype(np.uint8)
+        self._counter += packets
+        return counters
+
+
+def bytes_24(counts: Signal) -> Bytes:
+    """Big-endian 24-bit values, one row a sample."""
+    wide = np.ascontiguousarray(counts, ">i4").view(np.uint8).reshape(-1, 4)
+    narrow = np.empty((len(wide), 3), np.uint8)
+    for byte in range(3):  # Far faster than one copy of rows three bytes long.
+        narrow[:, byte] = wide[:, byte + 1]
+    return narrow.reshape(len(counts), -1)

@@ -1,0 +1,80 @@
+"""The conversation between a firmware and whoever has the port open."""
+
+import math
+import threading
+import time
+from pathlib import Path
+
+from ictus_sim._board.firmware import Firmware
+from ictus_sim._board.terminal import Terminal
+
+_TICK_S = 0.05
+_DRAIN_POLL_S = 0.002
+
+
+class SwitchedOffError(Exception):
+    """Unwinds the board's thread from whatever it is waiting for."""
+
+
+class Line:
+    """Every wait here goes on answering commands, and ends with SwitchedOffError once `off` is set."""
+
+    def __init__(self, link: Path, firmware: Firmware) -> None:
+        self.off = threading.Event()
+        self.interrupted = True
+        """Set whenever the reader is away or has stopped the stream, until the sender clears it."""
+        self._link = link
+        self._firmware = firmware
+        self._terminal: Terminal | None = Terminal(link)
+        self._replies = b""
+
+    def wait_for_reader(self) -> None:
+        while not (self._terminal and self._terminal.attached and self._firmware.streaming):
+            self.pause(_TICK_S, until_command=True)
+
+    def send(self, data: bytes) -> None:
+        """Write with back-pressure. Gives up only if the reader goes away."""
+        rest = memoryview(data)
+        while rest and self._terminal and self._terminal.attached:
+            if not (written := self._terminal.write(rest)):
+                self._attend(_TICK_S, to_write=True)
+            rest = rest[written:]
+
+    def pause(self, seconds: float = math.inf, *, until_command: bool = False) -> None:
+        deadline = time.monotonic() + seconds
+        while True:
+            heard = self._attend(min(_TICK_S, max(0, deadline - time.monotonic())))
+            replies, self._replies = self._replies, b""
+            self.send(replies)
+            if time.monotonic() >= deadline or (until_command and heard):
+                return
+
+    def drain(self) -> None:
+        while self._terminal and self._terminal.attached and not self._terminal.drained():
+            self.pause(_DRAIN_POLL_S)
+
+    def unplug(self, seconds: float) -> None:
+        self.drain()
+        self.close()
+        self._firmware.unplug()
+        self.interrupted = True
+        if self.off.wait(seconds):
+            raise SwitchedOffError
+        self._terminal = Terminal(self._link)
+
+    def close(self) -> None:
+        if self._terminal:
+            self._terminal.close()
+        self._terminal = None
+
+    def _attend(self, seconds: float, *, to_write: bool = False) -> bool:
+        """Listen once, and say whether a command came or a reader arrived."""
+        if self.off.is_set() or self._terminal is None:
+            raise SwitchedOffError
+        was_attached = self._terminal.attached
+        commands = self._terminal.wait(seconds, to_write=to_write)
+        for index in range(len(commands)):  # One at a time, so that a stop is seen even with a start right behind it.
+            self._replies += self._firmware.hear(commands[index : index + 1])
+            self.interrupted |= not self._firmware.streaming
+        self.interrupted |= not self._terminal.attached
+        return bool(commands) or self._terminal.attached != was_attached

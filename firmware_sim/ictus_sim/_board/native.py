@@ -1,0 +1,69 @@
+"""Firmware that speaks `native`."""
+
+import os
+from binascii import crc32
+from typing import Any
+
+import numpy as np
+
+from ictus._link import native
+from ictus._stream import StreamFormat
+from ictus_sim._board.adc import Adc, Converter
+from ictus_sim._board.firmware import Firmware, Packets, bytes_24
+from ictus_sim._board.resampling import Signal
+
+_FRAMES_A_SECOND = 32
+_MAX_LABEL_BYTES = 255
+
+
+class NativeFirmware(Firmware):
+    """With an ideal converter it passes the recording's own counts and format."""
+
+    def __init__(self, source: StreamFormat, adc: Adc, counter: int) -> None:
+        super().__init__(source, counter)
+        self.samples_per_packet = round(source.rate_hz / _FRAMES_A_SECOND)
+        self._converter = None if adc.ideal else Converter(adc, 24, source.rate_hz)
+        if converter := self._converter:
+            source = StreamFormat(source.rate_hz, source.labels, converter.microvolts_per_count, converter.rails)
+        self._description = _describe(source)
+        self._stream = int.from_bytes(os.urandom(4))  # Never seeded: it tells a reader that the board has restarted.
+        self._frames = 0
+
+    def reader_settings(self) -> dict[str, Any]:
+        return {}
+
+    def opening(self) -> bytes:
+        return self._frame(native.FORMAT, self._description)
+
+    closing = opening  # Its counter shows a loss at the very end.
+
+    def encode(self, counts: Signal) -> Packets:
+        rows = bytes_24(self._converter.convert(self._microvolts(counts)) if self._converter else counts)
+        payload, width = rows.tobytes(), rows.shape[1]
+        frames, edges = [], [0]
+        for first in range(0, len(rows), self.samples_per_packet):
+            self._frames += 1
+            if self._frames % _FRAMES_A_SECOND == 0:
+                frames.append(self.opening())
+                edges.append(first)
+            stop = min(first + self.samples_per_packet, len(rows))
+            frames.append(self._frame(native.SAMPLES, payload[first * width : stop * width]))
+            edges.append(stop)
+            self._counter += stop - first
+        bounds = np.array(edges)
+        sizes = np.fromiter(map(len, frames), np.int64)
+        return Packets(np.frombuffer(b"".join(frames), np.uint8), sizes, bounds[:-1], bounds[1:])
+
+    def _frame(self, kind: int, payload: bytes) -> bytes:
+        size, counter = len(payload), self._counter % native.COUNTER_LAP
+        body = native.HEADER.pack(native.SYNC, native.VERSION, kind, size, size ^ 0xFFFF, self._stream, counter)
+        body += payload
+        return body + native.CRC.pack(crc32(body))
+
+
+def _describe(stream: StreamFormat) -> bytes:
+    payload = native.STREAM.pack(stream.rate_hz, len(stream.labels))
+    for label, scale, rails in zip(stream.labels, stream.microvolts_per_count, stream.rails, strict=True):
+        name = label.encode(errors="replace")[:_MAX_LABEL_BYTES]
+        payload += native.CHANNEL.pack(scale, *rails, len(name)) + name
+    return payload

@@ -1,0 +1,130 @@
+"""Playing a recording down the line: pacing, episodes of trouble, and the account."""
+
+import math
+import time
+from collections.abc import Callable
+
+from ictus import Gap
+from ictus_sim._board.faults import SPARED_SAMPLES, Account, Faults, NoisyLine, Trouble, timetable
+from ictus_sim._board.feed import Feed
+from ictus_sim._board.firmware import Firmware
+from ictus_sim._board.line import Line
+from ictus_sim._board.resampling import Signal
+
+GapHandler = Callable[[int, int], None]
+
+_MOST_SAMPLES = 4096
+_LEAST_S = 0.016  # A USB serial adapter delivers no more often.
+
+
+class Playback:
+    """The recording waits for its first reader. After that it runs on in real time whenever nobody is listening."""
+
+    def __init__(self, feed: Feed, firmware: Firmware, faults: Faults, speed: float, on_gap: GapHandler | None) -> None:
+        self.account = Account()
+        self._feed = feed
+        self._firmware = firmware
+        self._on_gap = on_gap
+        self._rate_hz = feed.format.rate_hz
+        self._pace_hz = self._rate_hz * speed * (1 + faults.drift_ppm * 1e-6) if speed else math.inf
+        self._noise = NoisyLine(faults, feed.samples, self.account)
+        self._timetable = timetable(faults)
+        self._trouble = next(self._timetable, None)
+        self._anchor = (0.0, 0)  # a time, and the sample that was due then
+        self._sent_at: float | None = None
+        self._ended = False
+
+    def play(self, line: Line) -> None:
+        """Return once everything has been sent and read."""
+        while not self._ended:
+            line.pause(self._wait_s(), until_command=True)
+            if line.interrupted:
+                self._resume(line)
+            elif self._trouble and self._samples_before_trouble() <= 0:
+                trouble, self._trouble = self._trouble, next(self._timetable, None)
+                self._suffer(trouble, line)
+            elif not self._wait_s():
+                line.send(self._next_bytes(self._samples_due()))
+                self._sent_at = time.monotonic()
+        line.send(self._firmware.closing())
+        line.drain()
+
+    def _resume(self, line: Line) -> None:
+        line.wait_for_reader()
+        line.interrupted = False
+        if self._sent_at is not None:
+            self._drop(round((time.monotonic() - self._sent_at) * self._rate_hz))
+            self._sent_at = time.monotonic()
+        self._anchor = (time.monotonic(), self.account.samples)
+        line.send(self._firmware.opening())
+
+    def _suffer(self, trouble: Trouble, line: Line) -> None:
+        room = self._feed.samples - SPARED_SAMPLES - self.account.samples
+        if room <= 0:
+            return
+        if trouble.kind == "burst":
+            self._drop(min(round(trouble.seconds * self._rate_hz), room))
+        elif trouble.kind == "stall":
+            line.pause(trouble.seconds)
+        else:
+            if (piece := self._take(1)) is not None:
+                packets = self._firmware.encode(piece)
+                line.send(packets.data[: len(packets.data) - packets.sizes[-1] // 2].tobytes())
+                self.account.samples += 1
+                self.account.dropped += 1
+            line.drain()
+            self._sent_at = time.monotonic()
+            line.unplug(trouble.seconds)
+
+    def _next_bytes(self, samples: int) -> bytes:
+        piece = self._take(samples)
+        if piece is None:
+            return b""
+        data = self._noise.carry(self._firmware.encode(piece))
+        self.account.samples += len(piece)
+        return data
+
+    def _drop(self, samples: int) -> None:
+        stop = self.account.samples + samples
+        while not self._ended and self.account.samples < stop:
+            if (piece := self._take(min(_MOST_SAMPLES, stop - self.account.samples))) is not None:
+                self._firmware.skip(len(piece))
+                self.account.samples += len(piece)
+                self.account.dropped += len(piece)
+
+    def _take(self, samples: int) -> Signal | None:
+        """The next samples, unless the recording has a gap here or is over."""
+        piece = self._feed.take(samples)
+        self._ended = piece is None
+        if not isinstance(piece, Gap):
+            return piece
+        if self._on_gap:
+            self._on_gap(self.account.samples, piece.samples)
+        else:
+            self._firmware.skip(piece.samples)
+        self.account.samples += piece.samples
+        self.account.dropped += piece.samples
+        return None
+
+    def _wait_s(self) -> float:
+        """How long until the next packet is due."""
+        if self._pace_hz == math.inf:
+            return 0.0
+        least = max(self._firmware.samples_per_packet, min(_LEAST_S * self._pace_hz, _MOST_SAMPLES))
+        due_at = self._anchor[0] + (self.account.samples + least - self._anchor[1]) / self._pace_hz
+        return max(0.0, due_at - time.monotonic())
+
+    def _samples_due(self) -> int:
+        """Whole packets, so that the bytes on the line do not depend on timing."""
+        due: float = _MOST_SAMPLES
+        if self._pace_hz != math.inf:
+            due = min(
+                due, (time.monotonic() - self._anchor[0]) * self._pace_hz + self._anchor[1] - self.account.samples
+            )
+        packet = self._firmware.samples_per_packet
+        return int(min(max(1, due // packet) * packet, self._samples_before_trouble()))
+
+    def _samples_before_trouble(self) -> float:
+        if self._trouble is None:
+            return math.inf
+        return max(SPARED_SAMPLES, round(self._trouble.at_s * self._rate_hz)) - self.account.samples

@@ -1,0 +1,99 @@
+"""The board's end of a pseudo-terminal."""
+
+import contextlib
+import errno
+import fcntl
+import os
+import select
+import struct
+import termios
+import time
+import tty
+from pathlib import Path
+
+from ictus import IctusError
+
+_UNFLUSHED_S = 0.5
+_VACANT_POLL_S = 0.01
+
+
+class Terminal:
+    """A pseudo-terminal behind a symlink, which knows whether anyone is listening."""
+
+    def __init__(self, link: Path) -> None:
+        self._link = link
+        self._master, slave = os.openpty()
+        self.device = os.ttyname(slave)
+        tty.setraw(slave)
+        os.close(slave)
+        os.set_blocking(self._master, False)
+        fcntl.ioctl(self._master, termios.TIOCPKT, struct.pack("i", 1))  # to be told when the reader flushes
+        self._opened_at: float | None = None
+        self.attached = False
+        """Whether a reader has the port open and will not throw away what is written now."""
+        try:
+            _point(link, self.device)
+        except IctusError:
+            os.close(self._master)
+            raise
+
+    def wait(self, seconds: float, *, to_write: bool = False) -> bytes:
+        """Wait for a command, for room `to_write` or for the time to pass. Returns what the reader sent."""
+        poller = select.poll()
+        poller.register(self._master, select.POLLIN | select.POLLOUT * to_write)
+        events = sum(event for _, event in poller.poll(seconds * 1000))
+        packet = self._read() if events & select.POLLIN else b""
+        if events & select.POLLHUP:
+            self.attached, self._opened_at = False, None
+            time.sleep(min(seconds, _VACANT_POLL_S))
+        elif not self.attached:
+            # Serial libraries empty the port just after opening it. `cat` does not, and is waited for a little.
+            self._opened_at = self._opened_at or time.monotonic()
+            ready = packet and (packet[0] == termios.TIOCPKT_DATA or packet[0] & termios.TIOCPKT_FLUSHREAD)
+            self.attached = bool(ready) or time.monotonic() - self._opened_at > _UNFLUSHED_S
+        return packet[1:]
+
+    def write(self, data: bytes | memoryview) -> int:
+        try:
+            return os.write(self._master, data)
+        except BlockingIOError:
+            return 0
+
+    def drained(self) -> bool:
+        """Whether the reader has taken everything that was written."""
+        try:
+            slave = os.open(self.device, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+        except OSError:
+            return False  # The reader has locked everyone out, so wait until it leaves.
+        try:
+            poller = select.poll()
+            poller.register(slave, select.POLLIN)
+            return not poller.poll(0)
+        finally:
+            os.close(slave)
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            if os.readlink(self._link) == self.device:
+                self._link.unlink()
+        os.close(self._master)
+
+    def _read(self) -> bytes:
+        try:
+            return os.read(self._master, 1024)
+        except OSError as error:
+            if error.errno not in (errno.EIO, errno.EAGAIN):
+                raise
+            return b""
+
+
+def _point(link: Path, device: str) -> None:
+    """Make the symlink. One to a pseudo-terminal, as a killed simulator leaves behind, is all that it replaces."""
+    try:
+        if link.is_symlink() and (not link.exists() or link.readlink().parent == Path(device).parent):
+            link.unlink()
+        link.symlink_to(device)
+    except FileExistsError:
+        raise IctusError(f"{link}: exists and is not a simulator's link; choose another --link") from None
+    except OSError as error:
+        raise IctusError(f"{link}: cannot make the link: {error.strerror}") from None
