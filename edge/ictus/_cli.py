@@ -10,10 +10,12 @@ import os
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from ictus import __version__
 from ictus._errors import IctusError, IctusWarning
+from ictus._model.engines import ENGINES
 
 DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 130, 141
 
@@ -44,6 +46,16 @@ def dispatch(commands: Mapping[str, Command], argv: Sequence[str] | None = None)
     except KeyboardInterrupt:
         return INTERRUPTED
     return status
+
+
+def add_model_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, metavar="FILE", help="a model file (default: the one that ictus ships)")
+
+
+def add_detector_options(parser: argparse.ArgumentParser) -> None:
+    add_model_option(parser)
+    parser.add_argument("--preset", metavar="NAME", help="the alarm threshold: sensitive, balanced (default) or quiet")
+    parser.add_argument("--engine", choices=ENGINES, help="what runs the classifier")
 
 
 def complain(problem: object) -> int:

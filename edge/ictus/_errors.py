@@ -7,3 +7,7 @@ class IctusError(ValueError):
 
 class IctusWarning(UserWarning):
     """The input was usable, but not quite what it claimed to be."""
+
+
+class DamagedModelError(IctusError):
+    """A model file can be read, but fails its checksum or its known answers."""

@@ -1,0 +1,65 @@
+"""The notation for a feature: views, one measure, then contexts, as in `coarse_grain(scale=2) | permutation_lz(order=3)`."""
+
+import difflib
+import math
+import re
+from collections.abc import Collection
+from functools import lru_cache
+from typing import NamedTuple
+
+from ictus._errors import IctusError
+from ictus._features.catalogue import CATALOGUE
+from ictus._features.entry import Kind
+
+CONTEXTS = ("mean", "change", "across")
+_MAX_CHARACTERS = 400
+_STAGE = re.compile(r"(\w+)(?:\((.*)\))?")
+_PARAMETER = re.compile(r"(\w+)=(?:([-+]?\d{1,9})|([-+]?[\d.]+(?:e[-+]?\d+)?))")
+
+
+class Stage(NamedTuple):
+    name: str
+    parameters: tuple[tuple[str, float], ...] = ()
+
+
+class Feature(NamedTuple):
+    views: tuple[Stage, ...]
+    measure: Stage
+    contexts: tuple[Stage, ...]
+
+
+@lru_cache(maxsize=1024)
+def parse_feature(text: str) -> Feature:
+    if len(text) > _MAX_CHARACTERS:
+        raise IctusError(f"a feature is at most {_MAX_CHARACTERS} characters long")
+    known = {*CATALOGUE, *CONTEXTS} - {"spectrum"}
+    stages = [_parse_stage(part, known) for part in "".join(text.lower().split()).split("|")]
+    roles = "".join(
+        "c" if stage.name in CONTEXTS else "v" if CATALOGUE[stage.name].kind is Kind.VIEW else "m" for stage in stages
+    )
+    if not re.fullmatch("v*mc*", roles):
+        raise IctusError("a feature is any views, then one measure, then any contexts, joined by |")
+    middle = roles.index("m")
+    return Feature(tuple(stages[:middle]), stages[middle], tuple(stages[middle + 1 :]))
+
+
+def _parse_stage(text: str, known: Collection[str]) -> Stage:
+    match = _STAGE.fullmatch(text)
+    if not match:
+        raise IctusError(f"{text!r} is not of the form name or name(key=number, ...)")
+    name, inside = match.groups()
+    if name not in known:
+        close = difflib.get_close_matches(name, known, 1)
+        hint = f"did you mean {close[0]}?" if close else f"there are {', '.join(sorted(known))}"
+        raise IctusError(f"no measure is called {name!r}; {hint}")
+    return Stage(name, tuple(sorted(_parse_parameter(part) for part in inside.split(","))) if inside else ())
+
+
+def _parse_parameter(text: str) -> tuple[str, float]:
+    match = _PARAMETER.fullmatch(text)
+    try:
+        if match and math.isfinite(value := int(match[2]) if match[2] else float(match[3])) and abs(value) < 1e9:
+            return match[1], value
+    except ValueError:
+        pass
+    raise IctusError(f"{text!r} is not of the form key=number")

@@ -1,0 +1,42 @@
+"""The decorator that makes a function a kernel."""
+
+import sys
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+Ints = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent.parent
+_SOURCES = sorted(
+    [*_PACKAGE.glob("_kernels/**/*.py"), *_PACKAGE.glob("_features/**/*.py"), _PACKAGE / "_pipeline" / "layout.py"]
+)
+_FINGERPRINT = zlib.crc32(b"".join(source.read_bytes() for source in _SOURCES))
+
+
+class _KernelCache(FunctionCache):
+    """numba watches only a function's own file, and would go on running an old copy of what that function calls."""
+
+    def _index_key(self, sig: object, codegen: object) -> tuple[object, ...]:
+        return (*super()._index_key(sig, codegen), _FINGERPRINT)
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        compiled = super().load_overload(sig, target_context)
+        if compiled is None and self._py_func.__name__ == "step":
+            print("ictus: compiling the integer kernels; this happens once", file=sys.stderr)
+        return compiled
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use, without numba's allocator, and keep the result on disk where that is possible."""
+    compiled = numba.njit(error_model="numpy", _nrt=False, nogil=True, no_cfunc_wrapper=True)(function)
+    with suppress(RuntimeError):  # no writable folder, or no source file
+        compiled._cache = _KernelCache(function)
+    return cast(_Function, compiled)

@@ -1,0 +1,1 @@
+"""Kernels that carry state from one block of samples to the next."""

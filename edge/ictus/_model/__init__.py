@@ -1,0 +1,1 @@
+"""The one-file model: its manifest, loading, and the engines that run its graph."""

@@ -1,0 +1,1 @@
+"""From blocks of counts to windows of features."""

@@ -1,0 +1,1 @@
+"""From scores to events, and the detector that joins the whole path."""

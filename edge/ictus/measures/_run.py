@@ -1,0 +1,77 @@
+"""Checks a series and runs kernels on it, outside any stream."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ictus._errors import IctusError
+from ictus._features.catalogue import CATALOGUE
+from ictus._features.entry import MAX_SAMPLES, Series
+from ictus._features.program import Program
+
+_INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
+
+
+def integers(x: ArrayLike) -> NDArray[Any]:
+    """`x` as a contiguous int32 or int64 series."""
+    series = np.asarray(x)
+    if series.ndim != 1 or not 0 < len(series) <= MAX_SAMPLES:
+        raise IctusError(f"a series has one dimension and 1 to {MAX_SAMPLES} samples, not the shape {series.shape}")
+    if series.dtype is _INT32 or series.dtype is _INT64:
+        return np.ascontiguousarray(series)
+    if series.dtype.kind not in "biu":
+        raise IctusError(f"a series must hold integers, not {series.dtype}; scale and round it, or use the reference")
+    if series.max() > np.iinfo(np.int64).max:
+        raise IctusError("a series must fit in signed 64 bits")
+    return series.astype(np.int32 if np.can_cast(series.dtype, np.int32) else np.int64)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _prepared(name: str, length: int, *parameters: int) -> tuple[Any, NDArray[np.int32], int, int]:
+    setup = CATALOGUE[name].prepare(Series(length), *parameters)
+    return CATALOGUE[name].kernel, np.asarray(setup.args, np.int32), setup.narrow, setup.wide
+
+
+def compare_only(name: str, x: ArrayLike, *parameters: int) -> int:
+    """The short way to a kernel that only compares samples, and so takes them at any width."""
+    series = integers(x)
+    kernel, args, narrow, wide = _prepared(name, len(series), *parameters)
+    return kernel(series, args, np.empty(narrow, _INT32), np.empty(wide, _INT64))
+
+
+@lru_cache(maxsize=256)
+def _program(feature: str, window: Series) -> Program:
+    return Program([feature], window)
+
+
+def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: float = 1.0) -> int:
+    """Any feature that a model can ask for, in the notation of a model's feature list.
+
+    A measure across channels takes an array of (samples, channels). Sizes are given in units of `counts_per_unit`.
+
+    >>> compute([0, 1, 2, 3, 4, 5, 6, 7] * 8, "coarse_grain(scale=2) | line_length") / 65536
+    1.53790283203125
+    """
+    if not (0 < rate_hz < 1e9 and 1e-9 < counts_per_unit < 1e9):
+        raise IctusError(f"rate_hz and counts_per_unit must be positive, not {rate_hz!r} and {counts_per_unit!r}")
+    array = np.asarray(x)
+    channels = array.shape[1] if array.ndim == 2 else 1
+    samples = integers(array.T.ravel() if array.ndim == 2 else array)
+    bits = max(int(samples.max()), ~int(samples.min())).bit_length() + 1
+    program = _program(feature, Series(len(array), rate_hz, counts_per_unit, max(bits, 24), channels))
+    if len(program.contexts):
+        raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
+    if channels > 1 and not program.joint:
+        raise IctusError(f"feature {feature!r} takes one channel, and {channels} were given")
+
+    series = np.empty(max(program.series_size, len(samples)), np.int32)
+    series[: len(samples)] = samples
+    narrow, wide = np.empty(program.narrow_size, np.int32), np.empty(program.wide_size, np.int64)
+    entries = list(CATALOGUE.values())
+    value = 0
+    for code, start, end, first, last, target, joint in program.operations.tolist():
+        source, out = series[start : len(samples) if joint else end], series[-target:] if target < 0 else narrow
+        value = entries[code].kernel(source, program.args[first:last], out, wide)
+    return value

@@ -1,0 +1,173 @@
+"""From a fitted scikit-learn estimator to a model file."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+import skl2onnx
+import sklearn
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import expit, softmax
+from skl2onnx.common.data_types import FloatTensorType
+
+import ictus
+from ictus import AlarmSettings, IctusError, Model, Pipeline
+from ictus._files import write_whole
+from ictus._model import container
+from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME, SEIZURE, Manifest
+from ictus._model.model import MAX_MODEL_BYTES, parse_model
+from ictus._model.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
+from ictus._pipeline.layout import FEATURE_LIMIT
+from ictus_models._graph import finish_graph
+
+_OPSETS = {"": 17, "ai.onnx.ml": 3}
+_KNOWN_ANSWERS = 24
+_CHECKED_ROWS = 20_000
+
+
+def export_model(
+    estimator: Any,
+    path: str | os.PathLike[str],
+    pipeline: Pipeline,
+    samples: ArrayLike,
+    *,
+    classes: Sequence[str] | None = None,
+    alarm: AlarmSettings | None = None,
+    presets: Mapping[str, float] | None = None,
+    subjects: Sequence[str] = (),
+) -> Model:
+    """Write a classifier that was fitted on the integer features of `pipeline` as a model file.
+
+    `samples` are rows of such features. On them, onnxruntime must agree with the estimator within 1e-5, and a few are
+    stored with the estimator's answers. `classes` names `estimator.classes_`, one of them `"seizure"`; of two unnamed
+    classes the second is the seizure. `subjects` are those trained on, whom an evaluation must not count as unseen.
+    """
+    model = build_model(
+        estimator,
+        pipeline,
+        samples,
+        name=Path(path).stem,
+        classes=classes,
+        alarm=alarm or AlarmSettings(),
+        presets=presets or {},
+        provenance={"subjects": sorted(subjects)},
+    )
+    write_whole(Path(path), model._content)
+    return replace(model, _source=str(path))
+
+
+def build_model(
+    estimator: Any,
+    pipeline: Pipeline,
+    samples: ArrayLike,
+    *,
+    name: str,
+    classes: Sequence[str] | None,
+    alarm: AlarmSettings,
+    presets: Mapping[str, float],
+    provenance: Mapping[str, object],
+) -> Model:
+    names = _class_names(estimator, classes)
+    rows = _feature_rows(samples, estimator, pipeline)
+    expected = estimator_scores(estimator, rows)
+    graph = _convert(estimator, rows.shape[1], len(names))
+    _compare(graph, rows, expected)
+    # Spread over the range of scores, so that the answers exercise the whole model.
+    ranked = np.argsort(expected[:, names.index(SEIZURE)] if SEIZURE in names else expected[:, 0], kind="stable")
+    known = np.unique(ranked[np.linspace(0, len(rows) - 1, _KNOWN_ANSWERS).astype(int)])
+    made_with = {"ictus": ictus.__version__, "scikit-learn": sklearn.__version__, "skl2onnx": skl2onnx.__version__}
+    manifest = Manifest(
+        name=name,
+        pipeline=pipeline,
+        alarm=alarm,
+        classes=names,
+        known_inputs=rows[known].tolist(),
+        known_outputs=expected[known].round(8).tolist(),
+        presets=dict(presets),
+        provenance={**provenance, "made_with": made_with},
+    )
+    return seal(graph, manifest)
+
+
+def seal(graph: onnx.ModelProto, manifest: Manifest) -> Model:
+    """Join a graph and its manifest, and prove that the result loads."""
+    manifest_text = manifest.to_json()
+    checksum = container.checksum(graph.SerializeToString(), manifest_text)
+    onnx.helper.set_model_props(graph, {container.MANIFEST_KEY: manifest_text, container.CHECKSUM_KEY: checksum})
+    content = graph.SerializeToString()
+    if len(content) > MAX_MODEL_BYTES:
+        raise IctusError(f"the model would be larger than the limit of {MAX_MODEL_BYTES >> 20} MiB")
+    model = parse_model(content, manifest.name)
+    model._classifier("onnx")
+    return model
+
+
+def revise(model: Model, **changes: Any) -> Model:
+    """The same graph under a changed manifest."""
+    return seal(onnx.load_from_string(model._content), replace(model._manifest, **changes))
+
+
+def estimator_scores(estimator: Any, rows: NDArray[Any]) -> NDArray[np.float64]:
+    """Probabilities or, from an estimator that has none, its decision values squashed to 0..1."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "X does not have valid feature names")
+        if hasattr(estimator, "predict_proba"):
+            return estimator.predict_proba(rows.astype(np.float64))
+        decision = estimator.decision_function(rows.astype(np.float64))
+    return expit(np.column_stack([-decision, decision])) if decision.ndim == 1 else softmax(decision, axis=1)
+
+
+def _class_names(estimator: Any, classes: Sequence[str] | None) -> list[str]:
+    if not hasattr(estimator, "classes_"):
+        raise IctusError(f"{type(estimator).__name__} is not a fitted scikit-learn classifier")
+    own = [str(label) for label in estimator.classes_]
+    if classes is None:
+        unnamed_pair = len(own) == 2 and np.asarray(estimator.classes_).dtype.kind in "biuf"
+        return ["background", SEIZURE] if unnamed_pair else own
+    if len(classes) != len(own):
+        raise IctusError(f"{len(classes)} class names were given for the estimator's classes {', '.join(own)}")
+    return list(classes)
+
+
+def _feature_rows(samples: ArrayLike, estimator: Any, pipeline: Pipeline) -> NDArray[np.int32]:
+    rows, width = np.asarray(samples), len(pipeline.features)
+    if getattr(estimator, "n_features_in_", width) != width:
+        raise IctusError(f"the estimator was fitted on {estimator.n_features_in_} features; the pipeline has {width}")
+    if rows.ndim != 2 or rows.shape[1] != width or not len(rows):
+        raise IctusError(f"samples must be rows of {width} features, not the shape {rows.shape}")
+    if not (np.abs(rows) <= FEATURE_LIMIT).all() or (rows != np.rint(rows)).any():
+        raise IctusError(
+            "samples must be ictus's Q16.16 integer features; fit on those, since a board computes no others"
+        )
+    return rows[:: -(-len(rows) // _CHECKED_ROWS)].astype(np.int32)
+
+
+def _convert(estimator: Any, width: int, class_count: int) -> onnx.ModelProto:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)
+            graph = skl2onnx.convert_sklearn(
+                estimator, "ictus", [(INPUT_NAME, FloatTensorType([None, width]))], target_opset=_OPSETS
+            )
+    except Exception as error:  # converters raise whatever they meet
+        raise IctusError(f"skl2onnx cannot convert this {type(estimator).__name__}: {str(error)[:300]}") from error
+    squash = None if hasattr(estimator, "predict_proba") else "Sigmoid" if class_count == 2 else "Softmax"
+    return finish_graph(graph, OUTPUT_NAME, class_count, squash)
+
+
+def _compare(graph: onnx.ModelProto, rows: NDArray[np.int32], expected: NDArray[np.float64]) -> None:
+    scores = OnnxClassifier(graph.SerializeToString()).probabilities(rows.astype(np.float32))
+    if scores.shape != expected.shape:
+        raise IctusError(f"the ONNX graph gives scores of shape {scores.shape}, and scikit-learn {expected.shape}")
+    errors = np.abs(scores - expected).max(axis=1)
+    if not errors.max() <= EXPORT_TOLERANCE:
+        raise IctusError(
+            f"ONNX and scikit-learn differ by up to {errors.max():.2g}, over the limit of {EXPORT_TOLERANCE:g}, on "
+            f"{np.sum(~(errors <= EXPORT_TOLERANCE))} of {len(rows)} samples. ONNX computes in float32: put a "
+            "StandardScaler before a linear model, network or SVM, and nothing before trees"
+        )

@@ -1,0 +1,30 @@
+"""What `ictus train` needs to know to make a model."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ictus import AlarmSettings, Pipeline
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Features, classifier and alarm. The threshold in `alarm` is replaced by one chosen on left-out subjects.
+
+    `estimator(seed)` gives an unfitted scikit-learn classifier, which is fitted on at most `max_rows` channel-windows.
+    With `preictal_s`, the time that long before each onset is a third class. `augment` adds varied copies of each
+    recording, and `refit` fits a second time on the channels that look most ictal; both need sample weights.
+    """
+
+    name: str
+    pipeline: Pipeline
+    estimator: Callable[[int], Any]
+    alarm: AlarmSettings = field(default_factory=AlarmSettings)
+    max_rows: int = 6000
+    preictal_s: float = 0
+    augment: bool = False
+    refit: bool = False
+
+    @property
+    def classes(self) -> Sequence[str]:
+        return ("background", "seizure", "preictal") if self.preictal_s else ("background", "seizure")

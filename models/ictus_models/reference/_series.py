@@ -1,0 +1,17 @@
+"""The checks that every reference function starts with."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ictus import IctusError
+
+Floats = NDArray[np.float64]
+
+
+def series(x: ArrayLike, least: int) -> Floats:
+    samples = np.asarray(x, np.float64)
+    if samples.ndim != 1 or len(samples) < least:
+        raise IctusError(f"this measure needs a series of at least {least} samples, not the shape {samples.shape}")
+    if not np.isfinite(samples).all():
+        raise IctusError("the series holds NaN or infinity")
+    return samples
