@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ictus_sim._recordings import Recording, open_recording
+    from ictus_sim._synthetic import synthetic_recording
 
-__all__ = ["Recording", "open_recording"]
-_HOMES = {"Recording": "_recordings", "open_recording": "_recordings"}
+__all__ = ["Recording", "open_recording", "synthetic_recording"]
+_HOMES = {"Recording": "_recordings", "open_recording": "_recordings", "synthetic_recording": "_synthetic"}
 
 
 def __getattr__(name: str) -> Any:

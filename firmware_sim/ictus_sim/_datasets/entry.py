@@ -10,7 +10,7 @@ from pathlib import Path
 class Entry:
     """A recording that has not been opened.
 
-    `subject_guessed` is true when no manifest or known layout names the subject, so that two subjects may be one person.
+    `subject_guessed` is true when no manifest or known layout names the subject, so two subjects may be one person.
     `start_order` rises with time among one subject's recordings; it is empty when the name does not tell.
     `start` is the time in an EDF or BDF header.
     """

@@ -1,7 +1,19 @@
 """Seizure labels: finding and reading them in every form that they come in, and writing SzCORE event files."""
 
-from ictus_sim._labels.annotations import Annotation, Seizure, fit_to_recording
-from ictus_sim._labels.finding import find_labels
+from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, seizures_in
+from ictus_sim._labels.finding import Labels, find_labels, is_label_file, read_labels
 from ictus_sim._labels.szcore import DetectedEvent, write_events
 
-__all__ = ["Annotation", "DetectedEvent", "Seizure", "find_labels", "fit_to_recording", "write_events"]
+__all__ = [
+    "Annotation",
+    "DetectedEvent",
+    "Labels",
+    "Seizure",
+    "Target",
+    "find_labels",
+    "fit_to_recording",
+    "is_label_file",
+    "read_labels",
+    "seizures_in",
+    "write_events",
+]

@@ -3,6 +3,8 @@
 import re
 import warnings
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 from ictus import IctusError, IctusWarning
@@ -20,6 +22,15 @@ class Annotation(NamedTuple):
     onset: float
     duration: float
     text: str
+
+
+class Target(NamedTuple):
+    """The recording that labels are wanted for. `where` names it in messages."""
+
+    where: str
+    path: Path | None
+    duration_s: float
+    start: datetime | None
 
 
 def names_seizure(text: str) -> bool:

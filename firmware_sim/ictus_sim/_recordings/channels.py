@@ -8,6 +8,7 @@ from ictus import IctusError, IctusWarning
 from ictus._montage import covers_scalp, derive_montage, electrodes, inputs_of
 from ictus._stream import MAX_CHANNELS, MIN_RATE_HZ
 from ictus._text import printable
+from ictus_sim._cells import time_unit
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Column
 from ictus_sim._recordings.units import microvolts_in
 
@@ -19,9 +20,9 @@ _NOT_EEG = {
     "eyes": r"\w{0,2}eog\w*|loc|roc|luc|rlc|lue|rae|eye\w*|pg",
     "muscle": r"\w?emg\w*|chin|leg|[lr]leg|tib\w*|[lr]at|submental",
     "breathing": r"resp\w*|thor\w*|abd\w*|chest|\w*flow|air|nasal|snor\w*|s[ap]o|osat|ox|etco|co|[cb]pap|effort",
-    "movement": r"acc|acc[xyz]|accel\w*|gyr\w*|mag|mag[xyz]|magnet\w*|[ag]?[xyz]|pos|position|motion|rotation|body",
-    "status or markers": r"status|stat|stim?|stimulus|trig\w*|mark\w*|mk|mkr|event\w*|annot\w*|photic|phot|sync|label\w*"
-    r"|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|resistance|valid\w*|interpolated",
+    "movement": r"acc|acc[xyz]|accel\w*|gyr\w*|mag|mag[xyz]|magnet\w*|[ag][xyz]|pos|position|motion|rotation|body",
+    "status or markers": r"status|stat|stim?|stimulus|trig\w*|mark\w*|mk|mkr|event\w*|annot\w*|photic|phot|sync"
+    r"|label\w*|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|valid\w*|interpolated",
     "time": r"t|time\w*|\w*time|date\w*|secs?|seconds|ms|millis\w*|micros|elapsed|clock|ts|utc|unix\w*|lsl",
     "an index": r"index|idx|samples?|sample(?:index|num|number|no|id)|count|counter|packet\w*|package\w*|seq\w*|frame"
     r"|id|n|i|nr|no|row|unnamed|epoch|subject|patient|trial",
@@ -37,7 +38,7 @@ def other_kind(label: str) -> str | None:
     words = re.findall(r"[a-z]+", label.lower())
     if re.fullmatch(r"(?:eeg\W*)?[a-z]'?\d+(?:-.*)?", label.lower()):  # a contact of a grid or a large cap
         return None
-    if "eeg" in words:  # "EEG EKG1-REF" is still the heart, but "EEG x" is EEG
+    if len(words) > 1 and not time_unit(words[-1]):  # t, n and i say something only alone, or as in "t (s)"
         words = [word for word in words if len(word) > 1]
     return next((kind for kind, names in _NOT_EEG.items() if any(re.fullmatch(names, word) for word in words)), None)
 
@@ -68,7 +69,7 @@ def choose_channels(where: str, columns: Sequence[Column], wanted: ChannelChoice
         reasons[candidates[position]] = reason
     if crowded_out:
         warnings.warn(
-            f"{where}: {len(kept)} of {len(labels)} EEG channels are used, spread evenly; choose others with --channels",
+            f"{where}: {len(kept)} of {len(labels)} EEG channels are used, evenly spread; choose with --channels",
             IctusWarning,
             stacklevel=2,
         )
@@ -77,6 +78,10 @@ def choose_channels(where: str, columns: Sequence[Column], wanted: ChannelChoice
 
 def _reasons_against(columns: Sequence[Column]) -> list[str]:
     reasons = [_not_eeg(column) or _unreadable(column) for column in columns]
+    axes = {column.label.lower(): index for index, column in enumerate(columns)}
+    if {"x", "y", "z"} <= axes.keys():  # alone, x or y is just somebody's name for the signal
+        for axis in "xyz":
+            reasons[axes[axis]] = "not EEG: movement"
     left = [column for column, reason in zip(columns, reasons, strict=True) if not reason]
     full_cover = covers_scalp([column.label for column in left])
     plain = [column for column in left if _plainly_eeg(column)]
@@ -103,10 +108,8 @@ def _may_be_eeg(column: Column, others_in_volts: bool) -> bool:
 def _not_eeg(column: Column) -> str:
     if column.is_eeg:
         return ""
-    if kind := other_kind(column.label):
+    if kind := column.other_kind or other_kind(column.label):
         return f"not EEG: {kind}"
-    if column.is_eeg is False:
-        return column.unusable or "not EEG"
     if column.unit and microvolts_in(column.unit) is None and not _plainly_eeg(column):
         return "not EEG: its unit is not a voltage"
     return ""

@@ -18,8 +18,15 @@ from ictus_sim._recordings.units import check_amplitude, microvolts_in, window_s
 Values = NDArray[np.float64]
 
 _FINEST_STEP_UV = 1 / 32  # reaches 262 mV, beyond any electrode offset
-_KEPT_WINDOWS = 512
+_BLOCK_VALUES = 1 << 17
+_SAMPLED_BLOCKS = 64
 _ABSURD = 1e30  # what programs write for "no value", and small enough to square
+
+
+def spans(samples: int, width: int) -> Iterator[tuple[int, int]]:
+    """Cuts an array into blocks of modest size."""
+    step = _BLOCK_VALUES // width
+    return ((begin, min(begin + step, samples)) for begin in range(0, samples, step))
 
 
 @dataclass
@@ -66,7 +73,7 @@ class FloatSource(Source):
             survey.whole_microvolts = survey.whole_microvolts and bool(np.abs(block - np.rint(block)).max() < 1e-3)
             if number % stride == 0 or not survey.swings_uv:
                 survey.swings_uv.append(window_swings(block, 16))
-            if len(survey.swings_uv) > _KEPT_WINDOWS:
+            if len(survey.swings_uv) > _SAMPLED_BLOCKS:
                 survey.swings_uv, stride = survey.swings_uv[::2], stride * 2
         if survey.samples == survey.lost:
             raise IctusError(f"{self.where}: holds no samples")

@@ -9,14 +9,24 @@ from typing import Any
 from ictus import IctusError, IctusWarning
 from ictus._stream import MIN_RATE_HZ
 from ictus._text import open_binary
-from ictus_sim._labels import find_labels
-from ictus_sim._recordings.arrays import MneSource, NpySource
+from ictus_sim._labels import Labels, Target, find_labels, fit_to_recording, is_label_file, read_labels, seizures_in
+from ictus_sim._recordings.arrays import MneSource
 from ictus_sim._recordings.channels import ChannelChoice
-from ictus_sim._recordings.edf import EdfSource
-from ictus_sim._recordings.edf_header import looks_like_edf
+from ictus_sim._recordings.edf import EdfSource, looks_like_edf, read_annotations
 from ictus_sim._recordings.recording import Recording, assemble
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Source
+from ictus_sim._recordings.tables import NpySource, open_text_table
 from ictus_sim._recordings.units import parse_unit_option
+
+MNE_SUFFIXES = (".vhdr", ".set", ".fif", ".gdf", ".cnt", ".mff", ".eeg", ".nxe", ".lay")
+_FOREIGN = {
+    b"PK\x03\x04": "a zip archive, spreadsheet or .npz; unpack it, or save it as CSV or .npy",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"MATLAB": "a MATLAB file; save it as EDF, CSV or .npy",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
+    b"/annex/objects": "a git-annex pointer; fetch the file itself with datalad get",
+    b"<!DOCTYPE": "a web page; download the file itself",
+}
 
 
 def open_recording(
@@ -46,27 +56,53 @@ def open_recording(
     if rate_hz is not None and abs(stated - rate_hz) > 1e-3 * stated:
         message = f"{opened.where}: states a rate of {stated:g} Hz, so --rate {rate_hz:g} is not used"
         warnings.warn(message, IctusWarning, stacklevel=2)
-    seizures, label_path = find_labels(
-        opened.where, path, opened.annotations, recording.duration_s, None if labels is None else Path(labels)
-    )
-    return replace(recording, seizures=seizures, label_path=label_path)
+    target = Target(opened.where, path or _file_of(source), recording.duration_s, recording.start)
+    if labels is not None:
+        found = _given_labels(Path(labels), target)
+    else:  # a Raw may have been cropped, so only its own annotations are sure to fit it
+        found = find_labels(target._replace(path=path), opened.annotations)
+    return replace(recording, seizures=found.seizures, label_path=found.path)
+
+
+def _file_of(raw: Any) -> Path | None:
+    return next((Path(name) for name in getattr(raw, "filenames", ()) if name), None)
+
+
+def _given_labels(path: Path, target: Target) -> Labels:
+    if not looks_like_edf(_head(path)):
+        return read_labels(path, target)
+    seizures = seizures_in(str(path), read_annotations(path, target.start))
+    return Labels(fit_to_recording(f"{target.where} with {path.name}", seizures, target.duration_s), path)
+
+
+def _head(path: Path) -> bytes:
+    with open_binary(path) as file:
+        return file.read(256)
 
 
 def _open_raw(raw: Any) -> Source:
     if not all(hasattr(raw, name) for name in ("info", "get_data", "first_time", "annotations")):
         raise IctusError(
-            f"a recording is a path or an MNE Raw, not {type(raw).__name__}; for an array, use Recording.from_microvolts"
+            f"a recording is a path or an MNE Raw, not {type(raw).__name__}; for arrays see Recording.from_microvolts"
         )
     return MneSource(raw)
 
 
 def _open_file(path: Path, rate_hz: float | None) -> Source:
-    with open_binary(path) as file:
-        head = file.read(256)
+    head = _head(path)
     if not head:
         raise IctusError(f"{path}: the file is empty")
+    for magic, what in _FOREIGN.items():
+        if head.startswith(magic):
+            raise IctusError(f"{path}: is {what}")
     if head.startswith(b"\x93NUMPY"):
         return NpySource(path, rate_hz)
     if looks_like_edf(head) or path.suffix.lower() in (".edf", ".bdf"):
         return EdfSource(path)
-    raise IctusError(f"{path}: not EDF, BDF or NumPy")
+    if path.suffix.lower() in MNE_SUFFIXES:
+        raise IctusError(f"{path}: this format is not read; convert it to EDF, or pass an MNE Raw to open_recording")
+    if is_label_file(path):
+        raise IctusError(f"{path}: holds labels, not signals; give it with --labels beside a recording")
+    if head.startswith(b"\xa0") and head[32:34] == b"\xc0\xa0":
+        raise IctusError(f"{path}: holds raw Cyton packets from a serial port, not a recording")
+    return open_text_table(path, rate_hz)

@@ -21,7 +21,8 @@ class Column:
     label: str
     rate_hz: float
     unit: str = ""
-    is_eeg: bool | None = None  # None where only the label can tell
+    is_eeg: bool = False  # the format says so, whatever the label
+    other_kind: str = ""  # what the format says that it is instead
     unusable: str = ""  # why it cannot be read, even on request
 
 
@@ -49,12 +50,6 @@ class Source(ABC):
     @abstractmethod
     def stream(self, chosen: Sequence[int], unit: float | None) -> Stream:
         """Prepare to read some columns. `unit` is the user's word on the microvolts in one of the file's units."""
-
-
-def require_rate(where: str, rate_hz: float | None) -> float:
-    if rate_hz is None:
-        raise IctusError(f"{where}: the sampling rate is not stated; give it with --rate HZ")
-    return rate_hz
 
 
 def check_signal_count(where: str, count: int) -> None:

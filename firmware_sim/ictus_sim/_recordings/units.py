@@ -60,7 +60,7 @@ def check_amplitude(where: str, swings_uv: NDArray[np.float64], read_as: float, 
     likely = min(_MICROVOLTS, key=lambda name: abs(math.log(swing / read_as * _MICROVOLTS[name] / _TYPICAL_UV)))
     hint = f"--unit {likely} would fit" if _MICROVOLTS[likely] != read_as else "V, mV, uV or nV"
     raise IctusError(
-        f"{problem}, which cannot be EEG; give the true unit with --unit ({hint}; for raw counts, the microvolts in one)"
+        f"{problem}, which cannot be EEG; give the true unit with --unit ({hint}; for counts, the microvolts in one)"
     )
 
 

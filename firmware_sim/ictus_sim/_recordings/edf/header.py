@@ -46,32 +46,36 @@ def looks_like_edf(head: bytes) -> bool:
     return head.startswith(b"\xffBIOSEMI") or (head.startswith(b"0       ") and b"\n" not in head[:_BLOCK])
 
 
+def peek_header(path: Path) -> tuple[datetime | None, bool]:
+    """The start time, and whether there are signals besides annotations. Nothing else is checked."""
+    fixed, signals = _read_fields(path)
+    return _start(fixed), not all(signal.is_annotations for signal in signals)
+
+
 def read_header(path: Path) -> Header:
-    with open_binary(path) as file:
-        fixed = file.read(_BLOCK)
-        if len(fixed) < _BLOCK:
-            raise IctusError(f"{path}: too short to be EDF or BDF: the header alone takes {_BLOCK} bytes")
-        count = _whole(path, fixed[252:256], "number of signals", least=0)
-        check_signal_count(str(path), count)
-        described = file.read(_BLOCK * count)
-    if len(described) < _BLOCK * count:
-        raise IctusError(f"{path}: the header claims {count} signals, but the file ends before it describes them")
-    signals = _signals(path, described, count)
-    if all(signal.is_annotations for signal in signals):
-        raise IctusError(f"{path}: holds no signals{', only annotations; give it with --labels' * bool(signals)}")
-    return _with_records(path, fixed, signals)
-
-
-def _with_records(path: Path, fixed: bytes, signals: tuple[SignalHeader, ...]) -> Header:
+    fixed, signals = _read_fields(path)
     family, sample_bytes = ("BDF", 3) if fixed[0] == 0xFF else ("EDF", 2)
     variant = _text(fixed[195:197]) if fixed[195:197] in (b"+C", b"+D") else ""
     record_s = _number(fixed[244:252])
-    if not 1e-6 <= record_s <= 1e8:
+    if not 1e-6 <= record_s <= 1e8 and not all(signal.is_annotations for signal in signals):
         raise IctusError(f"{path}: the header's record duration is {_text(fixed[244:252])!r}, so the rate is unknown")
     record_bytes = sample_bytes * sum(signal.samples for signal in signals)
     offset = _BLOCK * (len(signals) + 1)
     records = _count_records(path, _number(fixed[236:244]), path.stat().st_size - offset, record_bytes)
     return Header(family + variant, _start(fixed), signals, records, record_s, sample_bytes, record_bytes, offset)
+
+
+def _read_fields(path: Path) -> tuple[bytes, tuple[SignalHeader, ...]]:
+    with open_binary(path) as file:
+        fixed = file.read(_BLOCK)
+        if len(fixed) < _BLOCK:
+            raise IctusError(f"{path}: too short to be EDF or BDF: the header alone takes {_BLOCK} bytes")
+        count = _whole(path, fixed[252:256], "number of signals")
+        check_signal_count(str(path), count)
+        described = file.read(_BLOCK * count)
+    if len(described) < _BLOCK * count:
+        raise IctusError(f"{path}: the header claims {count} signals, but the file ends before it describes them")
+    return fixed, _signals(path, described, count)
 
 
 def _count_records(path: Path, claimed: float, data_bytes: int, record_bytes: int) -> int:
@@ -103,7 +107,7 @@ def _signals(path: Path, described: bytes, count: int) -> tuple[SignalHeader, ..
         offset += width * count
     signals, first = [], 0
     for label, _, unit, low, high, low_count, high_count, _, length, _ in zip(*fields, strict=True):
-        samples = _whole(path, length, f"number of samples of {_text(label)!r}", least=0)
+        samples = _whole(path, length, f"number of samples of {_text(label)!r}")
         physical, digital = (_number(low), _number(high)), (_number(low_count), _number(high_count))
         signals.append(SignalHeader(_text(label), _text(unit), physical, digital, first, samples))
         first += samples
@@ -111,7 +115,7 @@ def _signals(path: Path, described: bytes, count: int) -> tuple[SignalHeader, ..
 
 
 def _start(fixed: bytes) -> datetime | None:
-    stated = re.fullmatch(r" ?(\d\d?)\D+(\d\d?)\D+(\d\d?) *\| ?(\d\d?)\D+(\d\d?)\D+(\d\d?) *", _date_and_time(fixed))
+    stated = re.fullmatch(r"\D+".join([r"(\d\d?)"] * 6), f"{_text(fixed[168:176])} {_text(fixed[176:184])}")
     if stated is None:
         return None
     day, month, year, hour, minute, second = map(int, stated.groups())
@@ -123,10 +127,6 @@ def _start(fixed: bytes) -> datetime | None:
         return datetime(year, month, day, hour, minute, second)
     except ValueError:
         return None
-
-
-def _date_and_time(fixed: bytes) -> str:
-    return f"{_text(fixed[168:176])}|{_text(fixed[176:184])}"
 
 
 def _text(field: bytes) -> str:
@@ -146,8 +146,8 @@ def _number(field: bytes) -> float:
     return number if abs(number) < 1e30 else math.nan
 
 
-def _whole(path: Path, field: bytes, meaning: str, least: int) -> int:
+def _whole(path: Path, field: bytes, meaning: str) -> int:
     number = _number(field)
-    if not (number >= least and number.is_integer()):
+    if not (number >= 0 and number.is_integer()):
         raise IctusError(f"{path}: not a valid EDF or BDF header: the {meaning} is {_text(field)!r}")
     return int(number)

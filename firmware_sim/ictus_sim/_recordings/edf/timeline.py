@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from ictus import IctusError
 from ictus._text import open_binary
 from ictus_sim._labels import Annotation
-from ictus_sim._recordings.edf_header import Header
+from ictus_sim._recordings.edf.header import Header, read_header
 from ictus_sim._recordings.source import MAX_DURATION_S
 
 MAX_ANNOTATIONS = 1_000_000
@@ -45,6 +46,14 @@ def read_timeline(path: Path, header: Header) -> Timeline:
             if len(notes) > MAX_ANNOTATIONS:
                 raise IctusError(f"{path}: holds more than the limit of {MAX_ANNOTATIONS:,} annotations")
     return Timeline(delay_s if abs(delay_s) < MAX_DURATION_S else 0.0, runs, notes)
+
+
+def read_annotations(path: Path, start: datetime | None) -> list[Annotation]:
+    """The annotations of one file, timed from another's `start` if both have one."""
+    header = read_header(path)
+    timeline = read_timeline(path, header)
+    shift_s = (header.start - start).total_seconds() + timeline.delay_s if header.start and start else 0.0
+    return [note._replace(onset=note.onset + shift_s) for note in timeline.annotations]
 
 
 def _check_order(path: Path, record: int, late_s: float) -> None:

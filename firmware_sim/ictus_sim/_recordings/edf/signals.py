@@ -12,8 +12,8 @@ import numpy as np
 from ictus import Gap, IctusError
 from ictus._stream import Counts
 from ictus._text import open_binary
-from ictus_sim._recordings.edf_annotations import read_timeline
-from ictus_sim._recordings.edf_header import SignalHeader, read_header
+from ictus_sim._recordings.edf.header import SignalHeader, peek_header, read_header
+from ictus_sim._recordings.edf.timeline import read_timeline
 from ictus_sim._recordings.source import Column, Source, Stream
 from ictus_sim._recordings.units import WINDOW, check_amplitude, microvolts_in, window_swings
 
@@ -26,6 +26,8 @@ _FILTER_REACH = 16  # samples of a slower signal that the resampler needs on eac
 class EdfSource(Source):
     def __init__(self, path: Path) -> None:
         self.where, self._path = str(path), path
+        if not peek_header(path)[1]:
+            raise IctusError(f"{path}: holds no signals, only annotations; a file of labels goes with --labels")
         self._header = header = read_header(path)
         self._signals = [signal for signal in header.signals if not signal.is_annotations]
         self.kind = header.kind

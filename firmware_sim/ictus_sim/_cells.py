@@ -1,0 +1,102 @@
+"""Cells of users' tables, of signals or of labels: numbers, times and headings as spreadsheets write them."""
+
+import csv
+import math
+import re
+from datetime import UTC, datetime, timedelta
+
+DAY_S = 86_400
+SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+
+_EPOCH = datetime(1970, 1, 1)
+_EMPTY = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"})
+_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\xa0": "", "\u202f": "", "'": "", "\u2019": ""})
+_GROUPED = re.compile(
+    r"[+-]?\d{1,3}(?:(,)\d{3})+(?:\.\d*)?|[+-]?\d{1,3}(?:([. ])\d{3})+,\d*|[+-]?\d{1,3}(?:( )\d{3})+\.?\d*"
+)
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
+_HEADING = re.compile(r"(.*?\S) ?(?:[(\[]([^()\[\]]*)[)\]]|[ _/](?:in )?([a-z\u00b5\u03bc]+))", re.IGNORECASE)
+_TIME_UNITS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msecs?|millis(?:econds?)?",
+    "us": "[u\u00b5\u03bc]s|micros(?:econds?)?",
+}
+_TIME_UNITS |= {"ns": "ns|nanoseconds?", "min": "mins?|minutes?"}
+
+
+def split_cells(line: str, delimiter: str | None) -> list[str]:
+    """The trimmed cells of one line. A `delimiter` of None is any run of blanks."""
+    if '"' in line:
+        text = line.strip() if delimiter is None else line
+        try:
+            cells = next(csv.reader([text], delimiter=delimiter or " ", skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(delimiter)
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def without_padding(cells: list[str]) -> list[str]:
+    """Spreadsheets fill short rows with empty cells."""
+    return cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)]
+
+
+def to_number(cell: str, decimal_comma: bool) -> float | None:
+    """NaN for a cell that is empty or says so, None for one that is no number."""
+    try:
+        return float(cell) if "_" not in cell else None
+    except ValueError:
+        if cell.lower() in _EMPTY:
+            return math.nan
+    text = cell.translate(_SPELLINGS)
+    if (grouped := _GROUPED.fullmatch(text)) and not (decimal_comma and grouped[1] and "." not in text):
+        text = text.replace(grouped[1] or grouped[2] or grouped[3], "")
+    try:
+        return float(text.replace(",", ".")) if "_" not in text else None
+    except ValueError:
+        return None
+
+
+def has_decimal_commas(cells: list[str]) -> bool:
+    """True unless the commas in numbers can only be marking thousands."""
+    with_comma = [cell for cell in cells if "," in cell and to_number(cell, True) is not None]
+    thousands = all((match := _GROUPED.fullmatch(cell)) and match[1] for cell in with_comma)
+    return not (thousands and any("." in cell and to_number(cell, False) is not None for cell in cells))
+
+
+def clock_seconds(cell: str) -> float | None:
+    """Seconds in a time like 1:02:03.5 or 02:03."""
+    match = _CLOCK.fullmatch(cell)
+    if match is None:
+        return None
+    return int(match[1] or 0) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
+
+
+def date_seconds(cell: str) -> float | None:
+    """Seconds from 1970 to an ISO date and time, as its own clock shows it unless it names a time zone."""
+    try:
+        moment = datetime.fromisoformat(cell) if ":" in cell else None
+    except ValueError:
+        return None
+    return None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def seconds_since_1970(moment: datetime) -> float:
+    return (moment - _EPOCH).total_seconds()
+
+
+def moment_at(seconds: float) -> datetime | None:
+    """The moment so long after 1970, if it is one at which EEG can have been recorded."""
+    return _EPOCH + timedelta(seconds=seconds) if 6e8 < seconds < 5e9 else None
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """A heading's name and what may be its unit: ("Fp1", "uV") for "Fp1 (uV)", "Fp1 [uV]" or "Fp1_uV"."""
+    match = _HEADING.fullmatch(heading) if len(heading) < 200 else None
+    return (match[1], (match[2] or match[3] or "").strip()) if match else (heading, "")
+
+
+def time_unit(text: str) -> str | None:
+    """The key of `SECONDS_IN` that `text` spells."""
+    return next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, text.lower())), None)

@@ -1,0 +1,187 @@
+"""Labels in a table: SzCORE and BIDS event files, and plain lists of onsets and offsets."""
+
+import math
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+from ictus import IctusError, IctusWarning
+from ictus_sim._cells import (
+    DAY_S,
+    SECONDS_IN,
+    clock_seconds,
+    date_seconds,
+    has_decimal_commas,
+    seconds_since_1970,
+    split_cells,
+    split_heading,
+    time_unit,
+    to_number,
+    without_padding,
+)
+from ictus_sim._labels.annotations import Annotation, Seizure, Target, names_seizure, seizures_in
+
+# Headings, in lower case and with only their letters. Of several for one role, the first listed wins.
+_ROLES = {
+    "onset": ["(?:seizure|sz)?(?:onset|start|begin|from)s?(?:time)?"],
+    "offset": ["(?:seizure|sz)?(?:offset|end|stop|to)s?(?:time)?"],
+    "duration": ["(?:seizure|sz)?(?:duration|length|dur)"],
+    "standard type": ["eventtype", "trialtype"],
+    "type": ["labels?|class|seizure|isseizure", "(?:seizure)?type|event|annotation|description"],
+    "code": ["value"],
+    "file": ["(?:file|record|recording|edf)(?:name)?|path"],
+    "confidence": ["confidence"],
+}
+_SEIZURE_TYPE = re.compile(
+    r"1|true|yes|(?:(?:focal|generali[sz]ed|a?tonic|(?:myo)?clonic|absence|gtcs?|aware|impaired|awareness|partial"
+    r"|complex|simple|motor|subclinical|clinical|electrographic|bilateral|to)[ _-]*){1,8}"
+)
+_BACKGROUND = re.compile(r"0|false|bckg|background|normal|none|(?:no|non|not|inter|pre|post)(?:\W?(?:seizure|ictal))?")
+
+
+@dataclass(frozen=True)
+class LabelTable:
+    path: Path
+    columns: dict[str, tuple[int, float]]  # for each role: the column, and the seconds in one of its units
+    rows: list[tuple[int, list[str]]]  # each with its line number
+    has_header: bool
+    decimal_comma: bool
+
+    def cell(self, cells: list[str], role: str) -> str:
+        index = self.columns[role][0] if role in self.columns else len(cells)
+        return cells[index] if index < len(cells) else ""
+
+
+def read_table(path: Path, text: str) -> LabelTable | None:
+    """None if the text has neither a header that names an onset nor rows that start with two times."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
+    for position, (_, line) in enumerate(lines[:100]):
+        for delimiter in ("\t", ";", ",", "|", None):
+            cells = without_padding(split_cells(line.lstrip("#% "), delimiter))
+            has_header = len(cells) > 1 and "onset" in _roles(cells)
+            if has_header or (line[0] not in "#%" and _starts_with_times(cells, line, delimiter)):
+                return _table(path, lines[position + has_header :], delimiter, cells if has_header else [])
+    return None
+
+
+def _table(path: Path, lines: list[tuple[int, str]], delimiter: str | None, headings: list[str]) -> LabelTable:
+    rows = [(number, split_cells(line, delimiter)) for number, line in lines if not line.startswith("#")]
+    rows = [(number, cells) for number, cells in rows if any(cells) and cells != headings]
+    _check_widths(path, rows, len(headings) or 2)
+    columns = _roles(headings or ["onset", "offset", "type"])
+    return LabelTable(path, columns, rows, bool(headings), has_decimal_commas([c for _, row in rows for c in row]))
+
+
+def _roles(headings: list[str]) -> dict[str, tuple[int, float]]:
+    names = []
+    for heading in headings[:100]:
+        name, rest = split_heading(heading)
+        unit = time_unit(rest)
+        names.append(
+            (re.sub(r"[\W_]", "", (name if unit or ":" in rest else heading).lower()), SECONDS_IN[unit or "s"])
+        )
+    columns: dict[str, tuple[int, float]] = {}
+    for role, patterns in _ROLES.items():
+        for pattern in patterns:
+            for index, (name, seconds) in enumerate(names):
+                if re.fullmatch(pattern, name):
+                    columns.setdefault(role, (index, seconds))
+    return columns
+
+
+def _starts_with_times(cells: list[str], line: str, delimiter: str | None) -> bool:
+    if delimiter == "," and re.fullmatch(r"\s*\d+,\d+ +\d+(,\d+)?\s*", line):
+        return False
+    readers = (lambda cell: to_number(cell, True), clock_seconds, date_seconds)
+    return len(cells) > 1 and all(cell and any(read(cell) is not None for read in readers) for cell in cells[:2])
+
+
+def _check_widths(path: Path, rows: list[tuple[int, list[str]]], width: int) -> None:
+    for number, row in rows:
+        if any(to_number(cell, True) is not None for cell in row[width:] if cell):
+            raise IctusError(
+                f"{path}: line {number} has more numbers than there are named columns; give it a header such as "
+                "onset,offset, and with decimal commas separate the columns by semicolons"
+            )
+
+
+def holds_detections(table: LabelTable) -> bool:
+    """People label with a confidence of n/a, 1 or 1.00; a detector gives every event a score."""
+    scores = [table.cell(cells, "confidence") for _, cells in table.rows if _type(table, cells) != "bckg"]
+    return bool(scores) and all(re.fullmatch(r"0[.,]\d+|1[.,]000", score) for score in scores)
+
+
+def table_seizures(table: LabelTable, target: Target) -> list[Seizure] | None:
+    """None if the table has a column of file names, and the recording is not among them."""
+    rows = table.rows
+    if "file" in table.columns and target.path is not None:
+        rows = [(number, cells) for number, cells in rows if _names(table.cell(cells, "file"), target.path)]
+        if not rows:
+            return None
+    notes, unknown = [], set()
+    for number, cells in rows:
+        kind = _type(table, cells)
+        if names_seizure(kind):
+            if table.cell(cells, "onset") or "file" not in table.columns:  # a file may be listed as free of seizures
+                notes.append(_note(table, number, cells, kind, target))
+        elif not {"standard type", "code"} & table.columns.keys() and not _BACKGROUND.fullmatch(kind.lower()):
+            unknown.add(kind[:40])
+    if unknown:
+        message = f"{table.path}: rows of type {', '.join(map(repr, sorted(unknown)[:5]))} do not count as seizures"
+        warnings.warn(message, IctusWarning, stacklevel=2)
+    return seizures_in(str(table.path), notes)
+
+
+def _names(cell: str, recording: Path) -> bool:
+    parts = [part.casefold() for part in PureWindowsPath(cell).parts]
+    own = [part.casefold() for part in recording.absolute().parts]
+    return bool(parts) and parts[-1] in (own[-1], recording.stem.casefold()) and parts[-2:-1] in ([], own[-2:-1])
+
+
+def _type(table: LabelTable, cells: list[str]) -> str:
+    if "standard type" in table.columns or ("code" in table.columns and "type" not in table.columns):
+        return table.cell(cells, "standard type") or table.cell(cells, "code")
+    kind = table.cell(cells, "type")
+    return "seizure" if not kind or _SEIZURE_TYPE.fullmatch(kind.lower()) else kind
+
+
+def _note(table: LabelTable, number: int, cells: list[str], kind: str, target: Target) -> Annotation:
+    onset = _seconds(table, number, cells, "onset", target)
+    if math.isnan(onset):
+        raise IctusError(f"{table.path}: line {number} has no onset")
+    duration = _seconds(table, number, cells, "offset", target) - onset
+    if math.isnan(duration):
+        duration = _seconds(table, number, cells, "duration", target)
+    if duration < 0:
+        remedy = "" if table.has_header else "; if the second column is a duration, add the header onset,duration"
+        raise IctusError(f"{table.path}: line {number}: the seizure ends before it starts{remedy}")
+    return Annotation(onset, 0.0 if math.isnan(duration) else duration, kind)
+
+
+def _seconds(table: LabelTable, number: int, cells: list[str], role: str, target: Target) -> float:
+    """NaN for an empty cell."""
+    cell = table.cell(cells, role)
+    where = f"{table.path}: line {number}: the {role} {cell[:40]!r}"
+    value = to_number(re.sub(r"(?<=\d) ?(?:s|sec|seconds)$", "", cell, flags=re.IGNORECASE), table.decimal_comma)
+    if value is not None and not abs(value) > 1e15:
+        return value * table.columns.get(role, (0, 1.0))[1]
+    if (elapsed := clock_seconds(cell)) is not None:
+        return elapsed if role == "duration" or cell.count(":") == 1 else _elapsed_or_clock(where, elapsed, target)
+    if (moment := date_seconds(cell)) is None or role == "duration":
+        raise IctusError(f"{where} is not a time; give seconds from the start of the recording")
+    if target.start is None:
+        raise IctusError(f"{where} is a date, but the recording has none; give seconds from its start")
+    return moment - seconds_since_1970(target.start)
+
+
+def _elapsed_or_clock(where: str, seconds: float, target: Target) -> float:
+    """h:mm:ss is the time of day only where that alone falls inside the recording."""
+    if target.start is None:
+        return seconds
+    by_clock = (seconds - seconds_since_1970(target.start)) % DAY_S
+    if by_clock > target.duration_s or abs(by_clock - seconds) < 1:
+        return seconds
+    if seconds <= target.duration_s:
+        raise IctusError(f"{where} may be the time of day or the time since the start; give seconds from the start")
+    return by_clock

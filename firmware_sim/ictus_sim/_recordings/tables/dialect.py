@@ -1,0 +1,181 @@
+"""How a text table is written: its delimiter, its decimal mark, its header and where its rows begin."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictus import IctusError
+from ictus._montage import electrodes
+from ictus_sim._cells import (
+    clock_seconds,
+    date_seconds,
+    has_decimal_commas,
+    split_cells,
+    split_heading,
+    time_unit,
+    to_number,
+    without_padding,
+)
+from ictus_sim._recordings.channels import other_kind
+from ictus_sim._recordings.source import check_signal_count
+from ictus_sim._recordings.tables.lines import is_blank, is_comment
+from ictus_sim._recordings.units import microvolts_in
+
+_SAMPLED_ROWS = 200
+_COMMA_NUMBER = r"[+-]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?"
+_SPACED_NAME = re.compile(r"(?:E[EOMCK]G )?\S+(?: [(\[][^()\[\]]*[)\]])?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str | None  # None for runs of blanks
+    decimal_comma: bool
+    kinds: tuple[str, ...]  # of each column: "number", "time" (written as a date or clock time) or "text"
+    first_line: int  # of the samples, counting from 1
+    headings: tuple[str, ...]  # empty if there is no header
+    preamble: str
+
+
+def sniff(path: Path, lines: list[str]) -> Dialect:
+    """Learn what a row looks like from the later of the first lines, then look for the first such row."""
+    content = [(index, line) for index, line in enumerate(lines) if not is_blank(line) and not is_comment(line)]
+    numeric = [line for _, line in content if re.search(r"(?<![A-Za-z\d])\d", line)]
+    sample = numeric[len(numeric) // 2 :][-_SAMPLED_ROWS:]
+    if not sample:
+        raise IctusError(f"{path}: holds no samples")
+    delimiter = _delimiter(path, sample, content[0][1])
+    rows = [split_cells(line, delimiter) for line in sample]
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    width = max(len(without_padding(row)) for row in rows if len(row) == usual)
+    check_signal_count(str(path), width)
+    decimal_comma = has_decimal_commas([cell for row in rows for cell in row])
+    kinds = tuple(_kind([row[index] for row in rows if len(row) > index]) for index in range(width))
+    first = next((index for index, line in content if _is_row(split_cells(line, delimiter), kinds)), None)
+    if first is None:
+        raise IctusError(f"{path}: holds no rows of numbers, so it is not a recording")
+    if _numbers_columns(split_cells(lines[first], delimiter)):
+        first += 1
+    headings = _headings(path, lines[:first], delimiter, width, usual)
+    kinds += ("number",) * (len(headings) - width)
+    return Dialect(delimiter, decimal_comma, kinds, first + 1, tuple(headings), "\n".join(lines[:first]))
+
+
+def _delimiter(path: Path, sample: list[str], top: str) -> str | None:
+    bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in sample]
+
+    def in_most(mark: str) -> bool:
+        return 2 * sum(mark in line for line in bare) > len(bare)
+
+    for mark in ";|":
+        if in_most(mark):
+            return mark
+    if in_most("\t") and not in_most(",\t"):
+        return "\t"
+    if not in_most(","):
+        return None
+    words = [line.split() for line in bare]
+    if not all(re.fullmatch(_COMMA_NUMBER, word) for row in words for word in row):
+        return ","
+    if any(len(row) > 1 for row in words):
+        return None
+    return "," if _two_columns(path, [row[0] for row in words if row], top) else None
+
+
+def _two_columns(path: Path, rows: list[str], top: str) -> bool:
+    """Whether rows like 12,5 are two whole numbers, rather than one with a decimal comma."""
+    pairs = [row.split(",") for row in rows if "," in row]
+    if any(left == "-0" or re.match(r"0\d|\d+[eE]", right) for left, right in pairs):
+        return False
+    names = split_cells(top, ",")
+    if len(names) == 2 and to_number(names[1], False) is None:
+        return True
+    lefts, rights = [int(left[:18]) for left, _ in pairs], {right for _, right in pairs}
+    if len(pairs) > 2 and lefts == sorted(set(lefts)):  # a counter or a clock
+        return True
+    if len(pairs) >= _SAMPLED_ROWS // 2 and len(rights) > 20:  # so many fractions would have had a leading zero
+        return True
+    if min(lefts) < 0 or (len(names) == 1 and to_number(top.strip(), True) is None):
+        return False
+    raise IctusError(
+        f"{path}: a row like {rows[0]!r} may be two columns or one number with a decimal comma; "
+        "add a header row that names the columns"
+    )
+
+
+def _kind(cells: list[str]) -> str:
+    numbers = [to_number(cell, True) for cell in cells]
+    others = [cell for cell, number in zip(cells, numbers, strict=True) if number is None]
+    if len(others) <= sum(number is not None and not math.isnan(number) for number in numbers):
+        return "number"
+    return "time" if clock_seconds(others[-1]) is not None or date_seconds(others[-1]) is not None else "text"
+
+
+def _is_row(cells: list[str], kinds: tuple[str, ...]) -> bool:
+    if len(cells) < len(kinds) or (len(kinds) == 1 and len(without_padding(cells)) > 1):
+        return False
+    numbers = [to_number(cell, True) for cell, kind in zip(cells, kinds, strict=False) if kind == "number"]
+    if not numbers or None in numbers:
+        return False
+    # A year or a number alone on a padded line is a title.
+    return len(without_padding(cells)) > 1 or len(kinds) <= 2
+
+
+def _numbers_columns(cells: list[str]) -> bool:
+    """A header of 0, 1, 2 or 1, 2, 3, as pandas and spreadsheets write it."""
+    names = cells[1:] if cells[0] == "" else cells
+    counted = any(names == [str(first + index) for index in range(len(names))] for first in (0, 1))
+    return counted and len(cells) > 1
+
+
+def _headings(path: Path, above: list[str], delimiter: str | None, width: int, padded_width: int) -> list[str]:
+    """The names in the line just above the samples, with the units of a line between them."""
+    rows = [_names(line, delimiter, width) for line in above if not is_blank(line)]
+    units: list[str] = []
+    if len(rows) > 1 and _are_units(rows[-1]):
+        units = [unit.strip("()[]") for unit in rows.pop()]
+    # Comments may lie between the header and the samples.
+    remarks = len(_trailing_comments(above))
+    for names in reversed(rows[-1 - remarks :]):
+        if len(names) == width - 1 and names and all(map(_is_known, names)) and not other_kind(names[0]):
+            names = ["", *names]  # R leaves its column of row numbers unnamed
+        if width <= len(names) <= padded_width and (width > 1 or _is_known(names[0]) or " " not in names[0]):
+            units += [""] * len(names)
+            return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
+        if len(names) > 1 and sum(bool(electrodes(split_heading(name)[0])) for name in names) >= len(names) / 2:
+            raise IctusError(
+                f"{path}: the header names {len(names)} columns, but the rows have {width}; if numbers have "
+                "decimal commas, separate the columns with semicolons"
+            )
+    return []
+
+
+def _trailing_comments(above: list[str]) -> list[str]:
+    lines = [line for line in above if not is_blank(line)]
+    return lines[max((index + 1 for index, line in enumerate(lines) if not is_comment(line)), default=len(lines)) :]
+
+
+def _names(line: str, delimiter: str | None, width: int) -> list[str]:
+    text = line.strip(" ").lstrip("#%/ ") if is_comment(line) else line
+    names = without_padding([name.strip("'") for name in split_cells(text, delimiter)])
+    if delimiter is not None or len(names) == width:
+        return names
+    if width == 1 and not all(map(electrodes, names)):
+        return [text.strip().strip('"')]
+    spaced = re.split(r"\s{2,}|\t", text.strip())
+    return spaced if len(spaced) == width else _SPACED_NAME.findall(text)
+
+
+def _are_units(cells: list[str]) -> bool:
+    units = [cell.strip("()[]") for cell in cells if cell]
+    return 2 * sum(bool(microvolts_in(unit) or time_unit(unit)) for unit in units) > len(units) and any(
+        map(microvolts_in, units)
+    )
+
+
+def _is_known(name: str) -> bool:
+    """Whether a name is surely a column's, and no title."""
+    label, unit = split_heading(name)
+    body_part = other_kind(name) in ("heart", "eyes", "muscle") and len(name.split()) <= 2
+    return bool(electrodes(name) or electrodes(label) or microvolts_in(unit) or body_part)

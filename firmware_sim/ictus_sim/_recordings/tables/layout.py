@@ -1,0 +1,133 @@
+"""What each column of a table is, from its heading or, without one, from how its values behave."""
+
+import re
+import warnings
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ictus import Gap, IctusError, IctusWarning
+from ictus._montage import electrodes
+from ictus_sim._cells import moment_at, split_heading, time_unit
+from ictus_sim._recordings.channels import other_kind
+from ictus_sim._recordings.floats import FloatSource, Values
+from ictus_sim._recordings.source import Column
+from ictus_sim._recordings.tables.timing import Clock, GapFinder, PacketCounter, read_clock, read_counter
+from ictus_sim._recordings.units import microvolts_in
+
+HEAD_ROWS = 8192
+CYTON_STEP_UV = 4.5e6 / 24 / (2**23 - 1)  # at its usual gain of 24
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns' rates are filled in later."""
+
+    kind: str
+    columns: Sequence[Column]
+    stated_rate_hz: float | None = None
+    clock: Clock | None = None
+    counter: PacketCounter | None = None
+    from_board: bool = False  # then values are microvolts for sure, however wild
+    adc_step_uv: float | None = None
+
+
+class TableSource(FloatSource):
+    def __init__(self, where: str, layout: Layout, rate_hz: float | None) -> None:
+        self.where, self.kind, self._layout = where, layout.kind, layout
+        self.trusted_unit, self.adc_step_uv = layout.from_board, layout.adc_step_uv
+        self.start = moment_at(layout.clock.first_s) if layout.clock else None
+        self._rate_hz = self._settle_rate(rate_hz)
+        self.columns = [replace(column, rate_hz=self._rate_hz) for column in layout.columns]
+        self._first_pass = True
+
+    @abstractmethod
+    def rows(self, columns: Sequence[int]) -> Iterable[Values]:
+        """Blocks of some columns, NaN where a cell is empty."""
+
+    def _settle_rate(self, given_hz: float | None) -> float:
+        clock = self._layout.clock
+        rate_hz = self._layout.stated_rate_hz or given_hz or (clock and clock.rate_hz)
+        if not rate_hz:
+            hint = " (a Cyton records at 250 Hz unless it was set otherwise)" * ("OpenBCI" in self.kind)
+            raise IctusError(f"{self.where}: the sampling rate is not stated; give it with --rate HZ{hint}")
+        if clock and clock.steady and abs(clock.rate_hz / rate_hz - 1) > 0.02:
+            message = f"{self.where}: read at {rate_hz:g} Hz, though its column of times says {clock.rate_hz:g} Hz"
+            warnings.warn(message, IctusWarning, stacklevel=2)
+        return rate_hz
+
+    def values(self, chosen: Sequence[int]) -> Iterator[Values | Gap]:
+        clock, counter = self._layout.clock, self._layout.counter
+        if clock is None and counter is None:
+            yield from self.rows(chosen)
+            return
+        finder = GapFinder(self._rate_hz, clock, counter)
+        yield from finder.split(
+            self.rows([*chosen, *(part.column if part else chosen[0] for part in (counter, clock))])
+        )
+        if finder.steps_back and self._first_pass:
+            message = (
+                f"{self.where}: time runs backwards at {finder.steps_back:,} rows; they are read in the file's order"
+            )
+            warnings.warn(message, IctusWarning, stacklevel=2)
+        self._first_pass = False
+
+
+def plain_layout(kind: str, head: Values, headings: Sequence[str], kinds: Sequence[str], preamble: str = "") -> Layout:
+    """The layout of a table that no known program wrote. `head` is its first rows."""
+    columns, clocks, counters = [], [], []
+    for index, cell_kind in enumerate(kinds):
+        heading = headings[index] if headings else ""
+        column = _column(heading or f"ch{index + 1}", _stated_unit(preamble))
+        named = other_kind(heading)
+        role = "time" if cell_kind == "time" else named
+        if role is None and len(kinds) > 1 and not electrodes(column.label):
+            role = _behaviour(head[:, index])
+        if cell_kind != "number":
+            column = replace(column, unusable=f"not EEG: {role or 'text'}")
+        elif len(kinds) == 1 and named == "an index":  # a lone column called "sample" is the signal
+            column = replace(column, is_eeg=True)
+        elif role and not named:
+            column = replace(column, other_kind=role)
+        columns.append(column)
+        if role == "time":
+            unit = "s" if cell_kind == "time" else time_unit(split_heading(heading)[1]) or time_unit(heading)
+            clocks.append(read_clock(head, index, unit))
+        elif role == "an index" and (np.diff(head[:, index]) < 0).any():
+            counters.append(read_counter(head, index))
+    clock = max(filter(None, clocks), key=lambda clock: clock.steady, default=None)
+    return Layout(kind, columns, stated_rate(preamble), clock, next(filter(None, counters), None))
+
+
+def stated_rate(preamble: str) -> float | None:
+    name = r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|s?rate|fs|sfreq)(?:[ _]?[(\[]?hz[)\]]?)?"
+    match = re.search(rf'{name}[ \t:=,;"]+(\d{{1,6}}(?:[.,]\d+)?) ?(k?)', preamble, re.IGNORECASE)
+    return float(match[1].replace(",", ".")) * (1000 if match[2] else 1) if match else None
+
+
+def _stated_unit(preamble: str) -> str:
+    match = re.search(r'\bunits?[ \t:=,;"]+([^\s,;"]+)', preamble, re.IGNORECASE)
+    return match[1] if match and microvolts_in(match[1]) else ""
+
+
+def _column(heading: str, general_unit: str) -> Column:
+    name, unit = split_heading(heading)
+    return Column(name, 0, unit) if microvolts_in(unit) else Column(heading, 0, general_unit)
+
+
+def _behaviour(values: Values) -> str | None:
+    """No EEG rises evenly, never falls, or flips between 0 and 1."""
+    values = values[np.abs(values) < 1e20]
+    steps = np.diff(values)
+    if len(steps) < 3:
+        return None
+    usual = np.median(steps)
+    if usual in (1, 2) and (steps == usual).mean() > 0.9 and (usual == 1 or (steps < 0).any()):
+        return "an index"
+    if usual > 0 and (steps > 0).mean() > 0.99 and (np.abs(steps - usual) <= 0.55 * usual).mean() > 0.9:
+        return "time"
+    if (steps >= 0).all() and ((steps > 0).sum() >= 50 or (values[0] > 1e9 and steps.any())):
+        return "time"
+    return "status or markers" if set(np.unique(values)) == {0, 1} else None
