@@ -2,13 +2,13 @@ import json
 from pathlib import Path
 
 import pytest
-from support.station import ALARM_ON, wait_until
 
 from ictus import Event, IctusError
 from ictus._outputs.command import Command
 from ictus._outputs.notice import Notice
 from ictus._outputs.output import DeliveryError
 from ictus._outputs.settings import CommandSettings
+from support.station import ALARM_ON, wait_until
 
 
 def script(folder, body, *arguments, **settings):

@@ -1,12 +1,12 @@
 import sys
 
 import pytest
-from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST
 
 from ictus import IctusError
 from ictus._outputs.gpio import Gpio
 from ictus._outputs.notice import Condition, Notice
 from ictus._outputs.settings import GpioSettings
+from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST
 
 gpiozero = pytest.importorskip("gpiozero")
 BUZZER, LED, BUTTON = 17, 27, 22

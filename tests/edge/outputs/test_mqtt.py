@@ -7,7 +7,6 @@ import subprocess
 import sys
 
 import pytest
-from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until
 
 from ictus import IctusError
 from ictus._outputs.dispatcher import Dispatcher
@@ -15,6 +14,7 @@ from ictus._outputs.mqtt import Mqtt
 from ictus._outputs.notice import Condition, Notice
 from ictus._outputs.output import DeliveryError
 from ictus._outputs.settings import MqttSettings
+from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until
 
 paho = pytest.importorskip("paho.mqtt.client")
 MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")

@@ -7,7 +7,6 @@ import time
 from contextlib import suppress
 
 import pytest
-from support.station import ALARM_ON, STOP, Recorder, closed_port, wait_until, web_server
 
 from ictus import IctusError
 from ictus._outputs.dispatcher import Dispatcher
@@ -15,6 +14,7 @@ from ictus._outputs.notice import Notice
 from ictus._outputs.output import DeliveryError
 from ictus._outputs.settings import WebhookSettings
 from ictus._outputs.webhook import Webhook
+from support.station import ALARM_ON, STOP, Recorder, closed_port, wait_until, web_server
 
 
 def webhook(url, **settings):

@@ -1,0 +1,1 @@
+"""`ictus run`: the loop from link to outputs, and what lets it run for weeks unattended."""

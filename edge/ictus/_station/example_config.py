@@ -1,0 +1,48 @@
+"""A starter config for a station that runs as a service."""
+
+EXAMPLE_CONFIG = """\
+# An ictus station. A research tool, not a medical device.
+# Flags of `ictus run` override these settings. Relative paths start at this file's folder.
+# Try the outputs with: ictus test-alarm --config THIS_FILE
+version = 1
+# name = "bedroom"            # in every message; the host name if left out
+
+[link]
+port = "/dev/ttyUSB0"         # a name under /dev/serial/by-id/ survives replugging
+protocol = "cyton"            # native, cyton, cyton-daisy, p2, chords or text
+wait = true                   # a board that is missing at the start is a fault to report, not a reason to exit
+# channels = ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
+# rate_hz = 250               # for a protocol that carries no rate
+# microvolts_per_count = 0.5  # for a protocol that carries no scale
+
+[detector]
+# model = "model.onnx"
+# preset = "balanced"         # sensitive, balanced or quiet
+
+[journal]
+path = "/var/lib/ictus/journal.jsonl"
+
+[clips]                       # the EEG around each alarm, as EDF+
+folder = "/var/lib/ictus/clips"
+quota_mb = 500
+
+# Nobody is told of an alarm or a fault until an output below is switched on.
+
+# [gpio]                      # BCM numbers
+# buzzer_pin = 17
+# led_pin = 27
+# button_pin = 22             # to ground; acknowledges
+
+# [mqtt]
+# host = "broker.example"
+# username = "ictus"
+# password = "change me"
+
+# [[webhook]]
+# url = "https://alerts.example/ictus"
+# token = "change me"
+
+# [[command]]                 # no shell: the program, then each argument
+# run = ["aplay", "alarm.wav"]
+# events = ["alarm_on", "signal_fault", "link_lost", "link_poor", "stalled", "output_failed"]
+"""

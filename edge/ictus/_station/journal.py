@@ -1,0 +1,160 @@
+"""The journal: one JSON line an event, on disk before the next is taken, and rotated by size."""
+
+import errno
+import fcntl
+import os
+import stat
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictus._errors import IctusError
+from ictus._events import Event
+from ictus._outputs.notice import KINDS, Condition, Notice
+from ictus._outputs.output import Output
+from ictus._outputs.settings import require_within
+
+JOURNAL_VERSION = 1
+_GAP_BATCH_BYTES = 16 * 1024
+_TAIL_BYTES = 64 * 1024
+_LINE_START = b'{"event"'
+# A sick disk is a fault to report while detection goes on. Any other error at the start is a wrong path.
+_DISK_TROUBLE = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
+
+
+@dataclass(frozen=True)
+class JournalSettings:
+    path: Path | None = None
+    max_mb: float = 10.0
+    keep: int = 20
+
+    def __post_init__(self) -> None:
+        require_within("max_mb", self.max_mb, 0.001, 1e6)
+        require_within("keep", self.keep, 1, 1000)
+
+
+class Journal(Output):
+    """Appends to `path`. Gaps that queue up are written together; anything else is synced on its own."""
+
+    name = "journal"
+    events = KINDS
+    is_record = True
+
+    def __init__(self, path: Path, settings: JournalSettings) -> None:
+        self._path = path
+        self._settings = settings
+        self._file: int | None = None
+        self._unwritten = b""
+        self._latest = Notice(Event("start", 0.0))
+        try:
+            self._file = self._open()
+        except OSError as error:
+            if error.errno not in _DISK_TROUBLE:
+                raise IctusError(f"{path}: the journal cannot be opened: {error.strerror}") from error
+
+    def send(self, notice: Notice) -> None:
+        self._latest = notice
+        lines = self._unwritten + _line(notice)
+        if notice.kind == "gap" and len(lines) < _GAP_BATCH_BYTES:
+            self._unwritten = lines
+        else:
+            self._commit(lines)
+
+    def tend(self, condition: Condition) -> None:
+        if self._unwritten:
+            self._commit(self._unwritten)
+
+    def close(self) -> None:
+        if self._file is not None:
+            file, self._file = self._file, None
+            os.close(file)
+
+    def _commit(self, lines: bytes) -> None:
+        file = self._current_file()
+        before = os.fstat(file)
+        if not stat.S_ISREG(before.st_mode):
+            _write_all(file, lines)
+        else:
+            if before.st_size >= self._settings.max_mb * 1e6:
+                file = self._rotate()
+                heading = Event("continued", self._latest.event.t, {"version": JOURNAL_VERSION})
+                lines = _line(Notice(heading, self._latest.time)) + lines
+            _append_or_undo(file, lines)
+        self._unwritten = b""
+
+    def _current_file(self) -> int:
+        """Open the path again if someone has moved or deleted the file."""
+        with suppress(FileNotFoundError):
+            if self._file is not None and os.path.samestat(os.fstat(self._file), self._path.stat()):
+                return self._file
+        self.close()
+        self._file = self._open()
+        return self._file
+
+    def _open(self) -> int:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        file = os.open(self._path, os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_NOCTTY, 0o640)
+        try:
+            if stat.S_ISREG(os.fstat(file).st_mode):
+                self._take_over(file)
+                _sync_folder(self._path.parent)
+        except BaseException:
+            os.close(file)
+            raise
+        return file
+
+    def _take_over(self, file: int) -> None:
+        """Lock the file, and cut off a line that a power failure left unfinished."""
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise IctusError(f"{self._path}: another ictus is writing this journal; give each its own") from None
+        head = os.pread(file, _TAIL_BYTES, 0).rstrip(b"\0")  # A power failure can leave a file of zeros.
+        if not _LINE_START.startswith(head[: len(_LINE_START)]):
+            raise IctusError(f"{self._path}: exists and is not an ictus journal; choose another file")
+        size = end = os.fstat(file).st_size
+        while end:
+            start = max(0, end - _TAIL_BYTES)
+            whole = os.pread(file, end - start, start).rfind(b"\n") + 1
+            end = start + whole
+            if whole:
+                break
+        if end < size:
+            os.ftruncate(file, end)
+
+    def _rotate(self) -> int:
+        path = self._path.resolve()
+        names = [path, *(path.with_name(f"{path.name}.{age}") for age in range(1, self._settings.keep + 1))]
+        for age in reversed(range(self._settings.keep)):
+            with suppress(FileNotFoundError):
+                names[age].replace(names[age + 1])
+        return self._current_file()
+
+
+def _line(notice: Notice) -> bytes:
+    return f"{notice.as_json()}\n".encode()
+
+
+def _write_all(file: int, content: bytes) -> None:
+    while content:
+        content = content[os.write(file, content) :]
+
+
+def _append_or_undo(file: int, lines: bytes) -> None:
+    """A full disk takes part of a line; take it back, so that the retry does not follow a torn one."""
+    size = os.fstat(file).st_size
+    try:
+        _write_all(file, lines)
+        os.fsync(file)
+    except OSError:
+        os.ftruncate(file, size)
+        raise
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Not every file system can.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

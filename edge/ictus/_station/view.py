@@ -1,0 +1,150 @@
+"""What the station shows: a live view on a terminal, plain lines anywhere else."""
+
+import io
+import os
+import sys
+import time
+from collections import deque
+from typing import TextIO
+
+from ictus._outputs.notice import KINDS, URGENT, Condition, Notice
+from ictus._outputs.output import Output
+from ictus._station.gauges import Gauges, clock_face
+from ictus._text import printable
+
+_ENTER, _LEAVE = "\x1b[?1049h\x1b[?25l\x1b[?7l", "\x1b[?7h\x1b[?25h\x1b[?1049l"  # second screen, cursor, wrapping
+_HOME, _CLEAR_LINE, _CLEAR_BELOW, _PLAIN, _BELL = "\x1b[H", "\x1b[2K", "\x1b[J", "\x1b[0m", "\a"
+_RED, _YELLOW, _GREEN, _INVERSE = "\x1b[1;97;41m", "\x1b[30;103m", "\x1b[30;42m", "\x1b[1;7m"
+_BAR = 30
+_RECENT_LOSS_S = 10.0
+_HISTORY = 100
+
+
+def console(station: str, gauges: Gauges, *, plain: bool) -> Output:
+    if plain or not sys.stdout.isatty() or os.environ.get("TERM", "dumb") == "dumb":
+        return PlainLines(gauges)
+    return LiveView(station, gauges)
+
+
+class PlainLines(Output):
+    """One line an event. Bridged gaps, of which a poor link has several a second, are only counted."""
+
+    name = "console"
+    events = KINDS
+    is_record = True
+
+    def __init__(self, gauges: Gauges) -> None:
+        self._gauges = gauges
+
+    def send(self, notice: Notice) -> None:
+        if notice.kind == "caution":
+            _write(sys.stderr, f"ictus: warning: {notice.text}\n")
+        elif _is_shown(notice):
+            _write(sys.stdout, f"{_line(notice, self._gauges)}\n")
+
+
+class LiveView(Output):
+    """Redraws the terminal's second screen, and leaves the latest events on the first when it ends."""
+
+    name = "console"
+    events = KINDS
+    is_record = True
+    tend_every_s = 0.25
+
+    def __init__(self, station: str, gauges: Gauges) -> None:
+        self._station = printable(station)
+        self._gauges = gauges
+        self._history: deque[str] = deque(maxlen=_HISTORY)
+        self._counts: deque[tuple[float, int, int]] = deque(maxlen=round(_RECENT_LOSS_S / self.tend_every_s))
+        self._before_frame = _ENTER
+        self._coloured = not os.environ.get("NO_COLOR")
+
+    def send(self, notice: Notice) -> None:
+        if _is_shown(notice):
+            self._history.append(_line(notice, self._gauges))
+        if notice.kind in URGENT:
+            self._before_frame += _BELL
+
+    def tend(self, condition: Condition) -> None:
+        width, height = os.get_terminal_size(sys.stdout.fileno())
+        lines = self.frame(condition, width or 80, height or 24)
+        screen = "\r\n".join(_CLEAR_LINE + line for line in lines)
+        _write(sys.stdout, f"{self._before_frame}{_HOME}{screen}\x1b7\x1b[B\r{_CLEAR_BELOW}\x1b8")
+        self._before_frame = ""
+
+    def close(self) -> None:
+        _write(sys.stdout, _LEAVE + "".join(f"{line}\n" for line in self._history))
+
+    def frame(self, condition: Condition, width: int, height: int) -> list[str]:
+        """The lines of the screen, the most important first."""
+        gauges = self._gauges
+        lines = [self._paint(text[:width].ljust(width), colour) for text, colour in self._banners(condition)]
+        facts = [f"ictus on {self._station}; Ctrl-C stops", gauges.totals, self._score(condition), self._recent_loss()]
+        lines += ["", *(fact[:width] for fact in facts), "", *self._channels(condition, width), ""]
+        room = height - 1 - len(lines)
+        if room > 0:
+            lines += [line[:width] for line in list(self._history)[-room:]]
+        return lines[: max(1, height - 1)]
+
+    def _banners(self, condition: Condition) -> list[tuple[str, str]]:
+        banners = [(" ALARM: possible seizure", _RED)] * condition.alarm
+        banners += [(f" {fault.text}", _YELLOW) for fault in condition.faults]
+        return banners or [(" STARTING: no score yet", _INVERSE) if self._gauges.score is None else (" OK", _GREEN)]
+
+    def _score(self, condition: Condition) -> str:
+        score, threshold = self._gauges.score, self._gauges.threshold
+        if score is None or _is_blind(condition):
+            return "score none"
+        bar = list(("#" * round(_BAR * min(max(score, 0), 1))).ljust(_BAR, "."))
+        bar.insert(round(_BAR * min(max(threshold, 0), 1)), "|")
+        return f"score {score:.2f} [{''.join(bar)}] threshold {threshold:.2f}"
+
+    def _recent_loss(self) -> str:
+        now, gauges = time.monotonic(), self._gauges
+        if not self._counts or now - self._counts[-1][0] >= self.tend_every_s:
+            self._counts.append((now, gauges.received, gauges.lost))
+        received, lost = gauges.received - self._counts[0][1], gauges.lost - self._counts[0][2]
+        share = f"{lost / (received + lost):.1%} lost" if received else "nothing received"
+        return f"link  {share} in the last {_RECENT_LOSS_S:g} s"
+
+    def _channels(self, condition: Condition, width: int) -> list[str]:
+        quality = [
+            (printable(label)[:16], "?" if _is_blind(condition) else state) for label, state in self._gauges.quality
+        ]
+        label_width = max((len(label) for label, _ in quality), default=0)
+        cells = [
+            f"{label:{label_width}} " + (f"{state:6}" if state == "ok" else self._paint(f"{state.upper():6}", _YELLOW))
+            for label, state in quality
+        ]
+        across = max(1, width // (label_width + 9))
+        return ["  ".join(cells[start : start + across]) for start in range(0, len(cells), across)]
+
+    def _paint(self, text: str, colour: str) -> str:
+        return f"{colour if self._coloured else _INVERSE}{text}{_PLAIN}"
+
+
+def _is_blind(condition: Condition) -> bool:
+    """The last score and qualities are then old, and must not look current."""
+    return any(fault.kind in ("link_lost", "stalled") for fault in condition.faults)
+
+
+def _is_shown(notice: Notice) -> bool:
+    return not (notice.kind == "gap" and notice.event.details["bridged"])
+
+
+def _line(notice: Notice, gauges: Gauges) -> str:
+    totals = f"; {gauges.totals}" if notice.kind == "stop" else ""
+    when = f"{notice.time.astimezone():%Y-%m-%d %H:%M:%S}  {clock_face(notice.event.t)}"
+    return f"{when}  {notice.kind:<13} {notice.text}{totals}"
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """Past the stream's buffer: a thread stuck in there holds its lock, and the program could then never end."""
+    try:
+        file = stream.fileno()
+    except io.UnsupportedOperation:
+        stream.write(text)
+        return
+    content = text.encode(stream.encoding, "replace")
+    while content:
+        content = content[os.write(file, content) :]
