@@ -33,13 +33,10 @@ def stream_via(
 
 
 def _received(link: Link, board: VirtualBoard) -> Iterator[Counts | Gap]:
-    finished = False
     while True:
-        items = link.read()
-        yield from (item for item in items if not isinstance(item, LinkLost | LinkBack | StreamFormat))
-        if finished and not items:
+        yield from (item for item in link.read() if not isinstance(item, LinkLost | LinkBack | StreamFormat))
+        if board.finished:
             return
-        finished = board.finished
 
 
 def _with_gaps(items: Iterable[Counts | Gap], gaps: deque[tuple[int, int]]) -> Iterator[Counts | Gap]:

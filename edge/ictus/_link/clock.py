@@ -1,5 +1,7 @@
 """What only the host's clock can tell: losses that the counter hides, and a rate that is not the stated one."""
 
+import math
+from collections import deque
 from dataclasses import dataclass, field
 
 from ictus._stream import Counts, Gap
@@ -17,7 +19,9 @@ class _Doubt:
 
     lap: int
     least_lag: float
-    settled_s: float = 0.0
+    credible: bool  # A reader that was away cannot tell when its bytes came, until it sees more come at the same lag.
+    settled_lag: float = math.inf
+    settled_s: float = 0.0  # of listening, since the lag last fell clearly below `settled_lag`
     items: list[Counts | Gap] = field(default_factory=list)
 
 
@@ -32,7 +36,8 @@ class StreamClock:
         self._rate_hz = rate_hz
         self._lap = lap
         self._stream_s = 0.0
-        self._lag: float | None = None
+        self._lags: deque[float] = deque(maxlen=3)  # the latest, of which the least is the truest
+        self._quiet_s = 0.0
         self._arrived_at = 0.0
         self._doubt: _Doubt | None = None
         self._origin: tuple[float, float] | None = None  # arrival time and stream time that the rate is measured from
@@ -47,10 +52,14 @@ class StreamClock:
 
     def admit(self, items: list[Counts | Gap], arrived_at: float, listened_s: float) -> list[Counts | Gap]:
         """Take what came in `listened_s` of listening, if anything, and return what can be passed on."""
+        self._quiet_s += listened_s
         if self._doubt:
             self._doubt.settled_s += listened_s
         if items:
+            if self._restarted and self._lags:
+                items = _after_gap(self._outage(items, arrived_at, listened_s), items)
             items = self._arrive(items, arrived_at)
+            self._quiet_s, self._restarted = 0.0, False
         if self._doubt and (self._doubt.settled_s >= _SETTLE_S or not self._missing(self._doubt)):
             return self.release()
         return items
@@ -60,42 +69,51 @@ class StreamClock:
         doubt, self._doubt = self._doubt, None
         if doubt is None:
             return []
+        if not doubt.credible:
+            return doubt.items
         missing = self._missing(doubt)
         self._stream_s += missing / self._rate_hz
-        self._lag = doubt.least_lag - missing / self._rate_hz
+        self._lags.clear()
+        self._lags.append(doubt.least_lag - missing / self._rate_hz)
         return _after_gap(missing, doubt.items)
+
+    def _outage(self, items: list[Counts | Gap], arrived_at: float, listened_s: float) -> int:
+        """The samples between two streams. A fast simulator has no steady lag, but its silence can be timed."""
+        by_lag = arrived_at - self._stream_s - self._seconds(items) - min(self._lags)
+        by_silence = arrived_at - listened_s - self._arrived_at
+        self._lags.clear()
+        return max(1, round(max(by_lag, by_silence) * self._rate_hz))
+
+    def _seconds(self, items: list[Counts | Gap]) -> float:
+        return sum(item.samples if isinstance(item, Gap) else len(item) for item in items) / self._rate_hz
 
     def _arrive(self, items: list[Counts | Gap], arrived_at: float) -> list[Counts | Gap]:
         fast = self._faster_than_life()
-        restarted, self._restarted = self._restarted and self._lag is not None, False
-        if restarted and fast:
-            # There is no steady lag to go by, only the length of the silence.
-            items = _after_gap(round((arrived_at - self._arrived_at) * self._rate_hz), items)
-        self._stream_s += sum(item.samples if isinstance(item, Gap) else len(item) for item in items) / self._rate_hz
+        self._stream_s += self._seconds(items)
         self._arrived_at = arrived_at
         lag = arrived_at - self._stream_s
-        if self._doubt is None and not fast and (lap := 1 if restarted else self._lap_that_hides(lag)):
-            self._doubt = _Doubt(lap, lag)
+        if self._doubt is None and not fast and (lap := self._lap_that_hides(lag)):
+            self._doubt = _Doubt(lap, lag, credible=self._quiet_s > (lag - min(self._lags)) / 2)
         if self._doubt is None:
-            self._lag = lag
+            self._lags.append(lag)
             self._check_rate()
             return items
-        if lag < self._doubt.least_lag - _JITTER_S:
-            self._doubt.settled_s = 0.0
+        if lag < self._doubt.settled_lag - _JITTER_S / 2:
+            self._doubt.settled_lag, self._doubt.settled_s = lag, 0.0
+        self._doubt.credible |= self._doubt.settled_s > _SETTLE_S / 2
         self._doubt.least_lag = min(self._doubt.least_lag, lag)
         self._doubt.items += items
         return []
 
     def _lap_that_hides(self, lag: float) -> int | None:
         """The counter's lap, if this lag is late enough for one to have passed unseen."""
-        if self._lap is None or self._lag is None:
+        if self._lap is None or not self._lags:
             return None
         late_s = _MIN_UNCOUNTED_S if self._lap == 1 else 0.75 * self._lap / self._rate_hz
-        return self._lap if lag - self._lag > late_s else None
+        return self._lap if lag - min(self._lags) > late_s else None
 
     def _missing(self, doubt: _Doubt) -> int:
-        assert self._lag is not None
-        late_s = doubt.least_lag - self._lag
+        late_s = doubt.least_lag - min(self._lags)
         if late_s < _JITTER_S:
             return 0
         return doubt.lap * round(late_s * self._rate_hz / doubt.lap)

@@ -89,7 +89,7 @@ def _reset(port: Port) -> Steps[bytes | None]:
     heard = b""
     for _ in range(2):  # The radio can drop a command.
         port.write(b"s")  # It may still be streaming from an earlier run.
-        heard += yield from port.listen(_STOP_S, lambda _: False)
+        heard += yield from port.listen(_STOP_S)
         port.write(b"v")
         reply = yield from port.listen(_RESET_S, lambda text: _BANNER.search(text) or _BOARD_OFF.search(text))
         heard += reply
@@ -109,8 +109,8 @@ def _reset(port: Port) -> Steps[bytes | None]:
 def _set_gain(port: Port, gain: int, channels: int, *, first_firmware: bool) -> Steps[None]:
     for key in CHANNEL_KEYS[:channels]:
         command = b"x%c0%d0110X" % (key, CYTON_GAINS.index(gain))
-        yield
         if first_firmware:  # It needs pauses between characters, and confirms nothing.
+            yield
             for character in command:
                 port.write(bytes([character]))
                 time.sleep(_V1_PAUSE_S)

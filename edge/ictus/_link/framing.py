@@ -38,6 +38,7 @@ class Framer:
         self._pending = b""
         self._end = 0  # where the last believed frame ended, from the start of the pending bytes
         self._number: int | None = None  # that frame's counter, unwrapped
+        self._recent = (b"", b"")  # the last two believed frames
 
     def feed(self, data: bytes) -> tuple[NDArray[np.int64], Bytes]:
         """Return the frames that these bytes complete, one a row, after their unwrapped counters."""
@@ -72,13 +73,13 @@ class Framer:
         size = self._layout.size
         runs = self._runs(windows)
         queue = sorted(runs)
-        believed = []
+        believed: list[tuple[int, int, int]] = []
         while queue:
             start = heapq.heappop(queue)
             counter, length = runs[start]
-            if start < self._end:
-                # What sticks out from under a believed frame takes its turn again.
-                covered = -((start - self._end) // size)
+            if start < self._end or self._is_repeat(windows[start].tobytes()):
+                # What sticks out from under a believed frame, or follows a repeat, takes its turn again.
+                covered = max(1, -((start - self._end) // size))
                 if covered < length:
                     runs[start + covered * size] = ((counter + covered) % LAP, length - covered)
                     heapq.heappush(queue, start + covered * size)
@@ -92,7 +93,15 @@ class Framer:
             number = counter if self._number is None else self._number + step
             believed.append((start, number, length))
             self._number, self._end = number + length - 1, start + length * size
+            before = windows[self._end - 2 * size].tobytes() if length > 1 else self._recent[1]
+            self._recent = before, windows[self._end - size].tobytes()
         return believed, max(self._end, len(windows))
+
+    def _is_repeat(self, frame: bytes) -> bool:
+        """A radio can deliver a frame twice. Only a flat signal would give the same bytes again a lap later."""
+        before, last = self._recent
+        body = slice(self._layout.counter_at + 1, None)
+        return frame == last and before[body] != last[body]
 
     def _borne_out(self, start: int, step: int, length: int, next_step: int | None) -> bool:
         """Whether to believe a run `step` counts on from the last frame; `next_step` leads to the run right after."""

@@ -71,6 +71,8 @@ class Link:
         """Connect, shake hands and wait for the first frames. Raises IctusError if that fails."""
         for check in self._protocol.needs:
             check(self.settings)
+        if self._selection is None:
+            self._steps = self._keep_connected()  # afresh, in case an earlier attempt has failed
         while self._selection is None:
             next(self._steps)
         return self._selection.format

@@ -62,15 +62,15 @@ class Port:
         """Have the next read give these bytes."""
         self._unread = data
 
-    def listen(self, seconds: float, enough: Callable[[bytes], object]) -> Steps[bytes]:
+    def listen(self, seconds: float, enough: Callable[[bytes], object] = lambda _: False) -> Steps[bytes]:
         """Collect bytes until there are `enough` of them, too many, or the time is up."""
         heard = b""
         deadline = time.monotonic() + seconds
         while True:
+            yield
             heard += self.read()
             if enough(heard) or len(heard) >= _MAX_BYTES or time.monotonic() >= deadline:
                 return heard
-            yield
 
     def write(self, data: bytes) -> None:
         os.write(self._serial.fileno(), data)

@@ -76,7 +76,7 @@ class TextDecoder(Decoder):
     def _settle(self, rows: list[list[bytes]]) -> None:
         columns = Counter(map(len, rows)).most_common(1)[0][0]
         steps = np.diff([float(row[0]) for row in rows if len(row) == columns])
-        counted = columns > max(1, self._named) and np.count_nonzero(steps == 1) >= _SURVEY_LINES - 3
+        counted = columns > max(1, self._named) and int(np.count_nonzero(steps == 1)) >= _SURVEY_LINES - 3
         if columns - counted > MAX_CHANNELS:
             self._survey.clear()
             raise IctusError(f"the lines have {columns} columns; a stream has at most {MAX_CHANNELS} channels")

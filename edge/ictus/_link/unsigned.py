@@ -103,15 +103,13 @@ def greet_chords(port: Port, settings: LinkSettings) -> Steps[Decoder]:
         port.set_baud(baud)
         for _ in range(_ASKS):
             port.write(b"STOP\n")
-            yield from port.listen(_STOP_S, lambda _: False)
-            yield
+            yield from port.listen(_STOP_S)
             port.write(b"WHORU\n")
             reply = yield from port.listen(_REPLY_S, _KNOWN_NAME.search)
             if name := _KNOWN_NAME.search(reply) or _ANY_NAME.search(reply):
                 decoder = chords_decoder(name[1].decode(), settings)
                 port.write(b"START\n")
                 return decoder
-            yield
     raise IctusError(f"{port.path}: no Chords board answers; check the port, --protocol and --baud")
 
 

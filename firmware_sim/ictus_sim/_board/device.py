@@ -1,6 +1,7 @@
 """The virtual board as its users see it."""
 
 import contextlib
+import math
 import tempfile
 import threading
 from os import PathLike
@@ -88,7 +89,7 @@ class VirtualBoard:
         try:
             self._playback.play(line)
             self._done.set()
-            line.pause()
+            line.pause(math.inf)
         except SwitchedOffError:
             pass
         except Exception as error:

@@ -1,6 +1,5 @@
 """The conversation between a firmware and whoever has the port open."""
 
-import math
 import threading
 import time
 from pathlib import Path
@@ -28,8 +27,10 @@ class Line:
         self._terminal: Terminal | None = Terminal(link)
         self._replies = b""
 
-    def wait_for_reader(self) -> None:
+    def wait_for_reader(self, deadline: float) -> None:
         while not (self._terminal and self._terminal.attached and self._firmware.streaming):
+            if time.monotonic() >= deadline:
+                return
             self.pause(_TICK_S, until_command=True)
 
     def send(self, data: bytes) -> None:
@@ -40,7 +41,7 @@ class Line:
                 self._attend(_TICK_S, to_write=True)
             rest = rest[written:]
 
-    def pause(self, seconds: float = math.inf, *, until_command: bool = False) -> None:
+    def pause(self, seconds: float, *, until_command: bool = False) -> None:
         deadline = time.monotonic() + seconds
         while True:
             heard = self._attend(min(_TICK_S, max(0, deadline - time.monotonic())))

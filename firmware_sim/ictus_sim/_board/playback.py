@@ -50,13 +50,15 @@ class Playback:
         line.drain()
 
     def _resume(self, line: Line) -> None:
-        line.wait_for_reader()
+        left_s = (self._feed.samples + 1 - self.account.samples) / self._rate_hz
+        line.wait_for_reader(math.inf if self._sent_at is None else self._sent_at + left_s)
         line.interrupted = False
         if self._sent_at is not None:
-            self._drop(round((time.monotonic() - self._sent_at) * self._rate_hz))
+            self._drop(math.ceil((time.monotonic() - self._sent_at) * self._rate_hz))
             self._sent_at = time.monotonic()
         self._anchor = (time.monotonic(), self.account.samples)
-        line.send(self._firmware.opening())
+        if not self._ended:
+            line.send(self._firmware.opening())
 
     def _suffer(self, trouble: Trouble, line: Line) -> None:
         room = self._feed.samples - SPARED_SAMPLES - self.account.samples

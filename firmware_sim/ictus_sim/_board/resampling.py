@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ictus._stream import Counts, Gap
 
-Signal = NDArray[np.int32] | NDArray[np.float64]
+Signal = NDArray[np.int32 | np.float64]
 """A block in units of the recording's counts; resampling leaves fractions of them."""
 
 _PHASES = 512

@@ -18,7 +18,7 @@ def _blinks(signal: Floats, span: Span) -> None:
     """Every few seconds, a frontal wave that rises in 0.1 s and falls more slowly."""
     since, size = beats(span.seconds, 2.5, 0.7, span.salt)
     rise = since.clip(0) / 0.11
-    signal += np.outer(170 * size * rise**3 * np.exp(3 * (1 - rise)), span.scalp.both_sides(0.35, 1.15, 0.65))
+    signal += np.outer(280 * size * rise**3 * np.exp(3 * (1 - rise)), span.scalp.both_sides(0.35, 1.15, 0.65))
 
 
 def _jaw(signal: Floats, span: Span) -> None:
@@ -63,7 +63,7 @@ def _ecg(signal: Floats, span: Span) -> None:
     since = (span.seconds + 0.03 * np.sin(2 * np.pi * 0.25 * span.seconds)) % (60 / 72)
     waves = ((0.1, 0.1, 0.025), (-0.12, 0.23, 0.008), (1, 0.26, 0.011), (-0.25, 0.29, 0.01), (0.25, 0.52, 0.045))
     heartbeat = sum(size * bump(since, at_s, width_s) for size, at_s, width_s in waves)
-    signal += np.outer(70 * heartbeat, span.scalp.slope(-0.8, -0.6))
+    signal += np.outer(100 * heartbeat, span.scalp.slope(-0.8, -0.6))
 
 
 def _mains(hertz: float, signal: Floats, span: Span) -> None:

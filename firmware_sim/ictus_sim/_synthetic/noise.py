@@ -17,10 +17,11 @@ class ColouredNoise:
     """Independent Gaussian signals of unit rms, one for each amplitude spectrum, by overlap-add of random spectra."""
 
     def __init__(self, spectra: Sequence[Spectrum], rate_hz: float, seed: Sequence[int]) -> None:
-        hertz = np.fft.rfftfreq(2 * CHUNK, 1 / rate_hz)
+        hertz = np.arange(CHUNK + 1.0) * rate_hz / (2 * CHUNK)
         shapes = np.array([spectrum(hertz) for spectrum in spectra])
         shapes[:, [0, -1]] = 0
-        self._shapes = (shapes * CHUNK / np.linalg.norm(shapes, axis=1, keepdims=True)).astype(np.float32)
+        shapes *= CHUNK * 12**0.5 / np.linalg.norm(shapes, axis=1, keepdims=True)
+        self._shapes = shapes.repeat(2, axis=1).astype(np.float32)  # for the real and the imaginary part
         self._window = np.sin(np.pi * (np.arange(2 * CHUNK) + 0.5) / (2 * CHUNK)).astype(np.float32)
         self._seed = seed
         self._last: tuple[int, NDArray[np.float32]] | None = None
@@ -33,9 +34,12 @@ class ColouredNoise:
 
     def _piece(self, index: int) -> NDArray[np.float32]:
         # Summed over thousands of frequencies, uniform coefficients give Gaussian noise, and are far cheaper to draw.
-        uniform = np.random.default_rng([*self._seed, index]).random((len(self._shapes), 2 * CHUNK + 2), np.float32)
-        coefficients = ((uniform - 0.5) * np.float32(12**0.5)).view(np.complex64) * self._shapes
-        return np.fft.irfft(coefficients).astype(np.float32, copy=False) * self._window
+        uniform = np.random.default_rng([*self._seed, index]).random(self._shapes.shape, np.float32)
+        uniform -= 0.5
+        uniform *= self._shapes
+        piece = np.fft.irfft(uniform.view(np.complex64)).astype(np.float32, copy=False)
+        piece *= self._window
+        return piece
 
 
 def band(low_hz: float, high_hz: float) -> Spectrum:

@@ -47,7 +47,7 @@ def synthetic_recording(
     labelled = fit_to_recording(_NAME, seizures, duration_s)
     planned: list[tuple[Effect, float, float]] = [(seizure, *span) for span in labelled]
     checked = [_checked(*artefact, duration_s) for artefact in artefacts]
-    planned += [(effect, *span) for name, effect in ARTEFACTS.items() for kind, *span in checked if kind == name]
+    planned += [(ARTEFACTS[name], start, stop) for kind in ARTEFACTS for name, start, stop in checked if name == kind]
     episodes = [_Episode(*plan, _salt(seed, plan[1])) for plan in planned]
     source = _SyntheticSource(Scalp(channels), float(rate_hz), round(duration_s * rate_hz), episodes, seed)
     return replace(assemble(source, None, _NAME, None, None), seizures=labelled)
@@ -107,7 +107,8 @@ class _Background:
         random, channels = np.random.default_rng([seed, 0]), len(scalp.labels)
         spectra = [_one_over_f] * channels + [peak(random.uniform(9, 11), 0.5)]
         self._noise = ColouredNoise(spectra, rate_hz, [seed, 1])
-        mixing = np.eye(channels) + 0.6 * np.array([scalp.field(*random.uniform(-1, 1, 2), 0.7) for _ in scalp.labels])
+        places = random.uniform(-1, 1, (channels, 2))
+        mixing = np.eye(channels) + 0.6 * np.array([scalp.field(x, y, 0.7) for x, y in places])
         mixing *= random.uniform(13, 22, channels) / np.linalg.norm(mixing, axis=0)
         self._mixing = np.vstack([mixing, 14 * scalp.both_sides(0.3, -0.85, 0.65)]).astype(np.float32)
         self._rate_hz, self._salt = rate_hz, int(random.integers(1 << 48))
@@ -118,7 +119,8 @@ class _Background:
         knots = np.linspace(0, CHUNK, 129)
         waxing = 1 + 0.7 * wander((index * CHUNK + knots) / self._rate_hz, 6, self._salt)
         sources[:, -1] *= np.interp(rows, knots, waxing)
-        return (sources @ self._mixing).astype(np.float64)
+        # Many small products, since one large one would set BLAS threads spinning on every core.
+        return (sources.reshape(-1, 128, len(self._mixing)) @ self._mixing).reshape(CHUNK, -1).astype(np.float64)
 
 
 def _one_over_f(hertz: Floats) -> Floats:

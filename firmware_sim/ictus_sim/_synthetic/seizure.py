@@ -13,7 +13,7 @@ def seizure(signal: Floats, span: Span) -> None:
     """Theta over one temporal lobe grows, spreads, slows into spike-and-wave near 3 Hz, and stops abruptly."""
     random = span.random()
     side = random.choice([-1, 1])
-    first_hz, last_hz, size_uv = random.uniform(5.5, 7.5), random.uniform(2.2, 3.0), random.uniform(300, 450)
+    first_hz, last_hz, size_uv = random.uniform(5.5, 7.5), random.uniform(2.2, 3.0), random.uniform(400, 600)
     build_s = min(5.0, span.duration_s / 4)
     regions = (  # x, y, width, strength
         (side * 1.0, 0.1, 0.7, 1.0),
