@@ -22,7 +22,6 @@ HUNG_AFTER_TIMEOUTS = 3
 class _Parcel:
     notice: Notice
     posted: float = field(default_factory=time.monotonic)
-    tried: bool = False
 
 
 class Courier:
@@ -111,9 +110,9 @@ class Courier:
             return self._queue[0] if self._queue else None
 
     def _overtake(self) -> bool:
-        """Try an alarm, or else a fault, that has not had its turn."""
+        """Try the newest alarm, or else the newest fault, behind the notice that has just failed."""
         with self._lock:
-            waiting = [parcel for parcel in self._queue if parcel.notice.kind in URGENT and not parcel.tried]
+            waiting = [parcel for parcel in list(self._queue)[:0:-1] if parcel.notice.kind in URGENT]
             if self.output.is_record or not waiting:
                 return False
             urgent = min(waiting, key=lambda parcel: parcel.notice.kind != "alarm_on")
@@ -126,7 +125,6 @@ class Courier:
         return True
 
     def _deliver(self, parcel: _Parcel) -> bool:
-        parcel.tried = True
         delivered = self._attempt(self.output.send, parcel.notice)
         if delivered:
             self._remove(parcel, dropped=False)

@@ -11,6 +11,7 @@ from ictus._text import printable
 # What ends each fault.
 _FAULTS = {
     "signal_fault": "signal_ok",
+    "channel_fault": "channel_ok",
     "link_lost": "link_back",
     "link_poor": "link_good",
     "stalled": "resumed",
@@ -31,8 +32,10 @@ _TEXTS = {
     "alarm_off": "alarm over ({reason}), peak score {peak:.2f}",
     "warning_on": "unconfirmed pre-seizure warning",
     "warning_off": "pre-seizure warning over",
-    "signal_fault": "FAULT: bad signal on {channels}",
+    "signal_fault": "FAULT: no usable signal: {channels}",
     "signal_ok": "the signal is good again",
+    "channel_fault": "FAULT: watching without {channels}",
+    "channel_ok": "every channel is in use again",
     "link_lost": "FAULT: link lost: {reason}",
     "link_back": "the link is back",
     "link_poor": "FAULT: the link loses too much for the detector to work",
@@ -108,7 +111,7 @@ class Condition:
         if notice.kind in _CLEARS:
             return Condition(self.alarm, self._without(notice, _CLEARS[notice.kind]))
         if notice.kind == "format":  # Another stream, whose signal and losses are judged afresh.
-            return Condition(self.alarm, self._without(notice, "signal_fault", "link_poor"))
+            return Condition(self.alarm, self._without(notice, "signal_fault", "channel_fault", "link_poor"))
         return self
 
     def _without(self, notice: Notice, *kinds: str) -> tuple[Notice, ...]:

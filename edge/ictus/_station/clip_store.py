@@ -37,7 +37,7 @@ class ClipFile:
 
 
 class ClipStore:
-    """No method waits for the disk, except `close`."""
+    """`append` and `save` never wait for the disk."""
 
     def __init__(self, folder: Path, quota_mb: float, report: Callable[[str, dict[str, Any]], None]) -> None:
         self._folder = folder
@@ -47,6 +47,13 @@ class ClipStore:
         self._bytes_given = self._bytes_taken = 0
         self._thread = threading.Thread(target=self._serve, name="ictus clips", daemon=True)
         self._thread.start()
+
+    def check_folder(self) -> None:
+        """Say now what the first alarm would find out."""
+        folder = self._folder.absolute()
+        nearest = next(place for place in (folder, *folder.parents) if os.path.exists(place))
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+            self._report("caution", {"message": f"{self._folder}: cannot be written, so no EEG will be saved"})
 
     def append(self, clip: ClipFile, counts: bytes) -> None:
         if self._bytes_given - self._bytes_taken > _BACKLOG_BYTES:

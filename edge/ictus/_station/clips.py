@@ -14,9 +14,9 @@ from ictus._station.clip_store import ClipFile, ClipStore
 from ictus._station.edf import Annotation
 from ictus._stream import Counts, StreamFormat
 
-LONGEST_BLOCK_S = 2.0
+LONGEST_BLOCK_S = 10.0
 LONGEST_ALARM_S = 1800.0
-_SLACK_S = 2 * LONGEST_BLOCK_S  # An alarm becomes known only after the block that raised it.
+_SLACK_S = LONGEST_BLOCK_S + 2  # An alarm becomes known only after the block that raised it.
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class ClipCutter:
         stop = min(self._position, clip.end)
         while clip.sent < stop:
             start = clip.sent % len(self._ring)
-            rows = self._ring[start : start + min(stop - clip.sent, self._samples(LONGEST_BLOCK_S))]
+            rows = self._ring[start : start + min(stop - clip.sent, self._samples(1))]
             self._store.append(clip.file, rows.tobytes())
             clip.sent += len(rows)
 

@@ -44,5 +44,5 @@ quota_mb = 500
 
 # [[command]]                 # no shell: the program, then each argument
 # run = ["aplay", "alarm.wav"]
-# events = ["alarm_on", "signal_fault", "link_lost", "link_poor", "stalled", "output_failed"]
+# events = ["alarm_on", "signal_fault", "channel_fault", "link_lost", "link_poor", "stalled", "output_failed"]
 """

@@ -1,6 +1,7 @@
 """The loop of `ictus run`: from the link, through the detector, to the journal and the outputs."""
 
 import math
+import os
 import signal
 import threading
 import time
@@ -14,6 +15,7 @@ from ictus import Detector, __version__, load_model
 from ictus._errors import IctusError, IctusWarning
 from ictus._events import Event
 from ictus._link import Link, LinkBack, LinkItem, LinkLost, LinkSettings
+from ictus._link.protocols import BY_NAME
 from ictus._outputs.dispatcher import Dispatcher
 from ictus._outputs.output import Output
 from ictus._station.clip_store import ClipStore
@@ -57,8 +59,10 @@ class Station:
         self._link: Link | None = None
         self._watch: Watch | None = None
         self._store: ClipStore | None = None
-        # Any compiling happens now, not while the board's samples pile up unread.
-        self._detector(StreamFormat(250, ["ch1"]))
+        for check in BY_NAME[self._settings.protocol].needs:  # No waiting for the board would mend these.
+            check(self._settings)
+        if config.wait or os.path.exists(self._settings.port):
+            self._detector(StreamFormat(250, ["ch1"]))  # Compile now, not while the board's samples pile up unread.
 
     def stop(self, reason: str) -> None:
         """End the run. Safe in a signal handler and from any thread."""
@@ -122,6 +126,8 @@ class Station:
         else:
             self._dispatcher.report("start", details)
             self._take(opened)
+        if self._store:
+            self._store.check_folder()
         self._dispatcher.start()  # Only now, so that no output's failure comes before `start`.
 
     def _begin(self, stream: StreamFormat, detector: Detector) -> dict[str, Any]:
@@ -228,4 +234,4 @@ def _beside(journal: Path | None) -> Path | None:
     """Where clips go unless the config says: next to a journal that is a real file."""
     if journal is None or (journal.exists() and not journal.is_file()):
         return None
-    return journal.with_name(f"{journal.stem}-clips")
+    return journal.resolve().with_name(f"{journal.stem}-clips")

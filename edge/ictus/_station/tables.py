@@ -1,7 +1,6 @@
 """TOML tables into dataclasses, with messages that name the key and never quote its value, which may be a secret."""
 
 import dataclasses
-import difflib
 import os
 import types
 import typing
@@ -61,6 +60,8 @@ def build(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
 
 
 def _advice(key: str, allowed: Collection[str], homes: Mapping[str, Collection[str]]) -> str:
+    import difflib
+
     if places := [place for place, keys in homes.items() if key in keys]:
         return f"it belongs {' or '.join(places)}"
     if close := difflib.get_close_matches(key[:60], allowed, 1):

@@ -10,7 +10,7 @@ from ictus._events import Event
 from ictus._station.clip_store import ClipStore
 from ictus._station.clips import LONGEST_BLOCK_S, ClipCutter, ClipSettings
 from ictus._station.gauges import Gauges
-from ictus._station.link_health import LinkHealth
+from ictus._station.health import Health
 from ictus._stream import Counts, StreamFormat
 
 
@@ -37,8 +37,7 @@ class Watch:
         self._limit = round(min((until_s - gauges.t) * stream.rate_hz, sys.maxsize))
         self._longest_block = math.floor(LONGEST_BLOCK_S * stream.rate_hz)
         self._cutter = None if store is None else ClipCutter(clips, stream, store, gauges.t)
-        self._health = LinkHealth(stream.rate_hz)
-        self._was_poor = False
+        self._health = Health(detector, stream.rate_hz)
         self.show()
 
     @property
@@ -50,8 +49,8 @@ class Watch:
             block, counts = counts[:size], counts[size:]
             events = self._announce(self._detector.push(block))
             self._gauges.received += size
-            self._health.received(size)
             self._advance(size)
+            self._announce(self._health.received(size, self._detector.time_s))
             if self._cutter is not None:
                 self._cutter.push(block, events)
 
@@ -59,8 +58,9 @@ class Watch:
         if samples := min(samples, self.samples_left):
             events = self._announce(self._detector.skip(samples))
             self._gauges.lost += samples
-            self._health.lost(samples, bridged=all(event.details["bridged"] for event in events if event.kind == "gap"))
             self._advance(samples)
+            bridged = all(event.details["bridged"] for event in events if event.kind == "gap")
+            self._announce(self._health.lost(samples, self._detector.time_s, bridged=bridged))
             if self._cutter is not None:
                 self._cutter.skip(samples, events)
 
@@ -85,6 +85,3 @@ class Watch:
     def _advance(self, samples: int) -> None:
         self._position += samples
         self._gauges.t = self._origin_s + self._position / self._rate_hz
-        if self._health.is_poor != self._was_poor:
-            self._was_poor = self._health.is_poor
-            self._publish(Event("link_poor" if self._was_poor else "link_good", self._gauges.t))

@@ -64,6 +64,16 @@ def test_an_alarm_overtakes_a_refused_all_clear_which_then_never_arrives():
     assert log.of("output_dropped")[0].details == {"output": "picky", "count": 1}
 
 
+def test_an_alarm_that_met_an_outage_behind_a_refused_notice_is_still_retried():
+    outage = iter(range(3))
+    picky = failing("picky", lambda notice: notice.kind != "alarm_on" or next(outage, None) is not None)
+    hub = started(picky)
+    hub.publish(LINK_BACK)
+    hub.publish(ALARM_ON)
+    assert wait_until(lambda: picky.seen) == [ALARM_ON]
+    hub.close(STOP)
+
+
 def test_a_notice_that_is_always_refused_gives_way_in_the_end(monkeypatch):
     monkeypatch.setattr(courier, "STALE_AFTER_S", 0.05)
     picky = failing("picky", lambda notice: notice.kind == "link_lost")

@@ -1,0 +1,75 @@
+import os
+import re
+import sys
+
+import pytest
+
+from ictus import Event
+from ictus._outputs.notice import Condition, Notice
+from ictus._station.gauges import Gauges
+from ictus._station.view import LiveView, PlainLines, console
+from support.station import ALARM_ON, LINK_LOST
+
+
+@pytest.fixture
+def gauges():
+    return Gauges(90_061, 0.42, 0.8, (("C3-P3", "ok"), ("C4\x1b[2J", "railed")), received=990, lost=10)
+
+
+def screen(gauges, *events, size=(80, 24)):
+    view, condition = LiveView("bedroom", gauges), Condition()
+    for notice in map(Notice, events):
+        view.send(notice)
+        condition = condition.after(notice)
+    return [re.sub(r"\x1b\[[\d;]*m", "", line).rstrip() for line in view.frame(condition, *size)]
+
+
+def test_it_shows_score_quality_and_loss_and_labels_stay_text(gauges):
+    text = "\n".join(screen(gauges))
+    assert text.startswith(" OK\n")
+    assert all(part in text for part in ["score 0.42", "threshold 0.80", "1d 1:01:01", "(1.00%)", "RAILED"])
+    assert "\x1b" not in text
+
+
+def test_a_fault_is_as_prominent_as_an_alarm_and_old_figures_do_not_look_current(gauges):
+    lines = screen(gauges, ALARM_ON, LINK_LOST)
+    assert lines[:2] == [" ALARM: possible seizure", " FAULT: link lost: unplugged"]
+    assert "score none" in lines
+    assert "C3-P3  ?" in "\n".join(lines)
+
+
+def test_no_score_is_never_shown_as_ok():
+    assert "OK" not in screen(Gauges())[0]
+
+
+@pytest.mark.parametrize("size", [(80, 24), (30, 6), (200, 2)])
+def test_it_fits_any_terminal_with_the_alarm_on_top(gauges, size):
+    gauges.quality *= 16
+    lines = screen(gauges, *[ALARM_ON] * 50, size=size)
+    assert "ALARM" in lines[0]
+    assert len(lines) < size[1]
+    assert max(map(len, lines)) <= size[0]
+
+
+def test_a_terminal_gets_the_live_view_a_bell_and_its_screen_back(gauges, monkeypatch):
+    ours, theirs = os.openpty()
+    with open(theirs, "w") as terminal, open(ours, "rb", buffering=0) as shown, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", terminal)
+        patch.setenv("TERM", "xterm")
+        assert isinstance(console("bedroom", gauges, plain=True), PlainLines)
+        view = console("bedroom", gauges, plain=False)
+        view.send(Notice(LINK_LOST))
+        view.tend(Condition())
+        view.close()
+        print("the end", flush=True)
+        text = b""
+        while b"the end" not in text:
+            text += shown.read(4096)
+    assert re.fullmatch(rb"(?s)\x1b\[\?1049h.*\a.*\x1b\[\?25h\x1b\[\?1049l.*link lost.*", text)
+
+
+def test_plain_lines_leave_out_bridged_gaps_only(gauges, capsys):
+    for bridged, samples in [(True, 3), (False, 900)]:
+        PlainLines(gauges).send(Notice(Event("gap", 1.0, {"samples": samples, "bridged": bridged})))
+    [line] = capsys.readouterr().out.splitlines()
+    assert line.endswith("900 samples lost")

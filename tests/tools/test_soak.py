@@ -1,0 +1,58 @@
+import subprocess
+import sys
+from collections import Counter
+from io import BytesIO
+
+import numpy as np
+import pytest
+
+from ictus import load_model
+from ictus._station.gauges import Gauges
+from ictus_sim._board import Account
+from ictus_sim._synthetic import synthetic_recording
+from ictus_tools._soak import Plan, findings, probe
+
+PLAN = Plan(86_400, "native")
+
+
+def test_a_short_soak_passes():
+    soak = subprocess.run(
+        [sys.executable, "-m", "ictus_tools", "soak", "--days", "0.1"], capture_output=True, text=True
+    )
+    assert soak.returncode == 0, soak.stdout + soak.stderr
+    passed = [line.split()[1] for line in soak.stdout.splitlines() if line.startswith("ok")]
+    assert passed == ["time", "losses", "memory", "drift", "upkeep"]
+    assert "counter wraps: 1\n" in soak.stdout
+
+
+@pytest.mark.parametrize("drifts", [False, True])
+def test_the_drift_check_sees_a_gain_that_is_off_by_one_in_a_hundred(monkeypatch, drifts):
+    monkeypatch.setattr(probe, "REPLAYED_S", 2400)
+    recording = synthetic_recording(2500, channels=2)
+    detector = probe.Probe(load_model(), recording.format, end_s=2500, tape=BytesIO())
+    if drifts:
+        push = probe.Detector.push
+        skewed = lambda self, counts: push(self, counts + counts // 100 * (self is detector))  # noqa: E731
+        monkeypatch.setattr(probe.Detector, "push", skewed)
+    for index, block in enumerate(recording.blocks(4001)):
+        detector.push(block)
+        detector.skip({2: 777, 50: 3}.get(index, 0))
+    assert findings.drift(detector.drift(), detector.unbroken_s).passed is not drifts
+
+
+@pytest.mark.parametrize(
+    "finding",
+    [
+        findings.clock(Gauges(received=90, lost=9), Account(100), PLAN),
+        findings.losses(Gauges(lost=9), Account(100, 10, 5), PLAN, journaled=9),
+        findings.losses(Gauges(lost=16), Account(100, 10, 5), PLAN, journaled=16),
+        findings.losses(Gauges(lost=12), Account(100, 10, 5), PLAN, journaled=11),
+        findings.memory(100, 102.1),
+        findings.memory(np.inf, 0),
+        findings.upkeep(Counter(alarm_on=2, clip_saved=1), 1, 1, 10),
+        findings.upkeep(Counter(output_dropped=1), 1, 1, 10),
+        findings.upkeep(Counter(), 1, 11, 10),
+    ],
+)
+def test_each_check_can_fail(finding):
+    assert finding.passed is False

@@ -1,0 +1,79 @@
+"""The soak's checks, each from plain figures to a verdict."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus._features.entry import ONE
+from ictus._station.gauges import Gauges, clock_face
+from ictus_sim._board import Account
+from ictus_tools._soak.board import Plan
+
+MEMORY_SPAN_MB = 2.0
+DRIFT_LIMIT = 0.001
+_LOST_TO_A_HIT = 3  # Without a checksum, finding the frame again may cost two more packets.
+
+
+class Finding(NamedTuple):
+    """`passed` is None for figures that are only reported."""
+
+    name: str
+    passed: bool | None
+    figures: str
+
+
+def clock(gauges: Gauges, account: Account, plan: Plan) -> Finding:
+    counted = gauges.received + gauges.lost
+    wraps = (plan.first_counter + account.samples) // plan.counter_lap
+    figures = f"{counted:,} samples counted of {account.samples:,} sent; counter wraps: {wraps:,}"
+    return Finding("time", counted == account.samples, figures)
+
+
+def losses(gauges: Gauges, account: Account, plan: Plan, journaled: int) -> Finding:
+    """A damaged packet need not be lost: an inserted byte may fall between two, and a Cyton has no checksum."""
+    most = account.dropped + account.damaged * (1 if plan.is_native else _LOST_TO_A_HIT)
+    figures = (
+        f"{gauges.lost:,} samples lost, {journaled:,} in the journal; "
+        f"the board dropped {account.dropped:,} and damaged {account.damaged:,}"
+    )
+    return Finding("losses", account.dropped <= gauges.lost <= most and journaled == gauges.lost, figures)
+
+
+def memory(least_mb: float, most_mb: float) -> Finding:
+    figures = f"{least_mb:.1f} to {most_mb:.1f} MB resident after the first hour, a span of {most_mb - least_mb:.2f}"
+    return Finding("memory", 0 <= most_mb - least_mb <= MEMORY_SPAN_MB, f"{figures} (limit {MEMORY_SPAN_MB:g})")
+
+
+def drift(differences: NDArray[np.int64], unbroken_s: float) -> Finding:
+    """Two filters that began at different times round differently for ever, which now and then turns an ordinal
+    pattern. A sum that has drifted is off in every window, so the median over windows tells the two apart.
+    """
+    worst = float(np.median(np.abs(differences), axis=0).max()) / ONE
+    figures = (
+        f"after {clock_face(unbroken_s)} without a restart, the worst of {differences.shape[1]} features and scores "
+        f"is {worst:.5f} from a new detector's (limit {DRIFT_LIMIT:g})"
+    )
+    return Finding("drift", worst <= DRIFT_LIMIT, figures)
+
+
+def upkeep(kinds: Counter[str], journal_files: int, clips_mb: float, quota_mb: float) -> Finding:
+    troubles = {kind: kinds[kind] for kind in ("clip_failed", "output_failed", "output_dropped") if kinds[kind]}
+    figures = (
+        f"{kinds.total():,} events in {journal_files} journal files; {kinds['clip_saved']} clips, "
+        f"{clips_mb:.1f} MB kept of a quota of {quota_mb:g}; link lost {kinds['link_lost']}, back {kinds['link_back']}"
+    )
+    whole = kinds["clip_saved"] == kinds["alarm_on"] and kinds["link_lost"] == kinds["link_back"]
+    return Finding(
+        "upkeep", whole and clips_mb <= quota_mb and not troubles, f"{figures}{f'; {troubles}' * bool(troubles)}"
+    )
+
+
+def alarms(times: Sequence[float], plan: Plan) -> Finding:
+    """Synthetic seizures say nothing of a model's worth, so this is no check."""
+    seizures = plan.seizures
+    caught = sum(any(onset <= t <= offset for t in times) for onset, offset in seizures)
+    others = sum(not any(onset <= t <= offset for onset, offset in seizures) for t in times)
+    return Finding("alarms", None, f"{caught} of {len(seizures)} synthetic seizures; {others} at other times")
