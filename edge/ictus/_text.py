@@ -66,7 +66,8 @@ def _encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if 0 not in head.rstrip(b"\0"):  # an SD card pads its files with zeros
+    content = head.rstrip(b"\0")  # an SD card pads its files with zeros
+    if sum(byte < 9 for byte in content) <= len(content) // 100:
         return "utf-8-sig"
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) * 0.4 and min(even, odd) <= len(head) * 0.01:

@@ -3,14 +3,16 @@
 import csv
 import math
 import re
+import unicodedata
 from datetime import UTC, datetime, timedelta
 
 DAY_S = 86_400
 SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 
 _EPOCH = datetime(1970, 1, 1)
-_EMPTY = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?"})
-_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\xa0": "", "\u202f": "", "'": "", "\u2019": ""})
+_SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
+_EMPTY = frozenset({"", "nan", "na", "n/a", "null", "none", "-", "--", "?", *_SHEET_ERRORS})
+_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "'": "", "\u2019": ""})
 _GROUPED = re.compile(
     r"[+-]?\d{1,3}(?:(,)\d{3})+(?:\.\d*)?|[+-]?\d{1,3}(?:([. ])\d{3})+,\d*|[+-]?\d{1,3}(?:( )\d{3})+\.?\d*"
 )
@@ -22,6 +24,20 @@ _TIME_UNITS = {
     "us": "[u\u00b5\u03bc]s|micros(?:econds?)?",
 }
 _TIME_UNITS |= {"ns": "ns|nanoseconds?", "min": "mins?|minutes?"}
+
+
+def plain_text(text: str) -> str:
+    """With full-width and no-break characters made ordinary, and without padding bytes."""
+    return unicodedata.normalize("NFKC", text).replace("\0", "").replace("\x1a", "")
+
+
+def is_comment(line: str) -> bool:
+    start = line.lstrip(' \t"')[:8].lower()
+    return start.startswith(("#", "%", "//", "```")) and not start.startswith(_SHEET_ERRORS)
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"')
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
@@ -80,6 +96,13 @@ def date_seconds(cell: str) -> float | None:
     except ValueError:
         return None
     return None if moment is None else moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def time_seconds(cell: str) -> float | None:
+    """Seconds in a time stamp. Of a date that is not ISO, and so may have day and month either way, only the time."""
+    seconds = date_seconds(cell.strip())
+    words = [word for word in cell.split() if ":" in word]
+    return clock_seconds(words[0]) if seconds is None and words else seconds
 
 
 def seconds_since_1970(moment: datetime) -> float:

@@ -69,7 +69,7 @@ def fit_to_recording(where: str, seizures: Iterable[Sequence[float]], duration_s
     """Sort, join overlaps, and cut to the recording, saying what was cut."""
     fitted: list[Seizure] = []
     problems = []
-    for onset, offset in sorted((float(onset), float(offset)) for onset, offset in seizures):
+    for onset, offset in sorted((round(float(onset), 6), round(float(offset), 6)) for onset, offset in seizures):
         if not onset < offset:
             raise IctusError(f"{where}: a seizure ends at {offset:g} s, not after its onset at {onset:g} s")
         if onset >= duration_s or offset <= 0:

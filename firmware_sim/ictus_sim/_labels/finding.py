@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ictus import IctusError, IctusWarning
 from ictus._text import open_binary, read_text
+from ictus_sim._cells import plain_text
 from ictus_sim._labels import chb_mit, siena
 from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, seizures_in
 from ictus_sim._labels.manifest import manifest_above, manifest_seizures
@@ -27,13 +28,12 @@ class Labels(NamedTuple):
 
 
 def is_label_file(path: Path) -> bool:
-    """By its name, unless it goes on like a table of samples, as eeg_with_labels.csv may."""
-    name = path.name.lower()
-    if re.fullmatch(rf"{_DATA_SET_LIST}|.*\.seizures", name):
+    """By its header or its name, unless it goes on like a table of samples, as eeg_with_labels.csv may."""
+    name, head = path.name.lower(), _head(path)
+    if re.fullmatch(rf"{_DATA_SET_LIST}|.*\.seizures", name) or re.match(rb"\W*onset\W+(?:duration|offset)", head):
         return True
-    if not re.fullmatch(f".*{_OWN_NAME}|{_FOLDER_WIDE}", name):
-        return False
-    return not os.path.isfile(path) or path.stat().st_size < _HEAD_BYTES or _mentions_onset(path)
+    named = re.fullmatch(f".*{_OWN_NAME}|{_FOLDER_WIDE}", name) is not None
+    return named and (_mentions_onset(path) or len(head) < _HEAD_BYTES // 4)
 
 
 def read_labels(path: Path, target: Target) -> Labels:
@@ -92,12 +92,12 @@ def _seizures_beside(path: Path, target: Target) -> list[Seizure] | None:
     if name.endswith(".seizures"):
         return _seizures_in_file(path, target)
     if re.fullmatch(_DATA_SET_LIST, name):
-        text = read_text(path, LIMIT_BYTES)
+        text = _text(path)
         return _seizures_in_file(path, target) if chb_mit.is_summary(text) or siena.is_seizure_list(text) else None
     sure = re.fullmatch(f".*{_OWN_NAME}", name) is not None
     if not sure and not _mentions_onset(path):  # perhaps the same signals in another format
         return None
-    table = read_table(path, read_text(path, LIMIT_BYTES))
+    table = read_table(path, _text(path))
     if table is None:
         if sure:
             warnings.warn(
@@ -116,10 +116,21 @@ def _seizures_beside(path: Path, target: Target) -> list[Seizure] | None:
     return table_seizures(table, target) or None
 
 
+def _text(path: Path) -> str:
+    return plain_text(read_text(path, LIMIT_BYTES))
+
+
+def _head(path: Path) -> bytes:
+    """The start of a file in lower case, near enough to ASCII to look for words in, whatever its encoding."""
+    try:
+        with open_binary(path) as file:
+            return file.read(_HEAD_BYTES).replace(b"\0", b"").lower()
+    except IctusError:
+        return b""
+
+
 def _mentions_onset(path: Path) -> bool:
-    with open_binary(path) as file:
-        head = file.read(_HEAD_BYTES).replace(b"\0", b"").lower()
-    return re.search(rb"onset|start|begin", head) is not None and path.stat().st_size <= LIMIT_BYTES
+    return re.search(rb"onset|start|begin", _head(path)) is not None and path.stat().st_size <= LIMIT_BYTES
 
 
 def _seizures_in_file(path: Path, target: Target) -> list[Seizure] | None:
@@ -127,7 +138,7 @@ def _seizures_in_file(path: Path, target: Target) -> list[Seizure] | None:
         head = file.read(_HEAD_BYTES)
         if chb_mit.is_wfdb(head):
             return chb_mit.wfdb_seizures(path, head + file.read(LIMIT_BYTES))
-    text = read_text(path, LIMIT_BYTES)
+    text = _text(path)
     stem = target.path.stem if target.path else ""
     if chb_mit.is_summary(text):
         return chb_mit.summary_seizures(path, text, stem)
@@ -136,6 +147,7 @@ def _seizures_in_file(path: Path, target: Target) -> list[Seizure] | None:
     if (table := read_table(path, text)) is not None:
         return table_seizures(table, target)
     if not text.strip():
+        warnings.warn(f"{path}: is empty, which is read as no seizures", IctusWarning, stacklevel=2)
         return []
     raise IctusError(
         f"{path}: no labels found; give an event file, a CHB-MIT summary, a Siena list, "

@@ -13,6 +13,9 @@ from ictus_sim._cells import (
     clock_seconds,
     date_seconds,
     has_decimal_commas,
+    is_blank,
+    is_comment,
+    plain_text,
     seconds_since_1970,
     split_cells,
     split_heading,
@@ -37,6 +40,7 @@ _SEIZURE_TYPE = re.compile(
     r"1|true|yes|(?:(?:focal|generali[sz]ed|a?tonic|(?:myo)?clonic|absence|gtcs?|aware|impaired|awareness|partial"
     r"|complex|simple|motor|subclinical|clinical|electrographic|bilateral|to)[ _-]*){1,8}"
 )
+_QUOTED_CELL = re.compile(r'(?<=[,;\t])"[^"]{0,2000}"(?=[,;\t\n]|$)')
 _BACKGROUND = re.compile(r"0|false|bckg|background|normal|none|(?:no|non|not|inter|pre|post)(?:\W?(?:seizure|ictal))?")
 
 
@@ -55,22 +59,27 @@ class LabelTable:
 
 def read_table(path: Path, text: str) -> LabelTable | None:
     """None if the text has neither a header that names an onset nor rows that start with two times."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
+    unbroken = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text)
+    lines = [(number, line) for number, line in enumerate(unbroken.split("\n"), 1) if not is_blank(line)]
     for position, (_, line) in enumerate(lines[:100]):
         for delimiter in ("\t", ";", ",", "|", None):
             cells = without_padding(split_cells(line.lstrip("#% "), delimiter))
             has_header = len(cells) > 1 and "onset" in _roles(cells)
-            if has_header or (line[0] not in "#%" and _starts_with_times(cells, line, delimiter)):
+            if has_header or (not is_comment(line) and _starts_with_times(cells, line, delimiter)):
                 return _table(path, lines[position + has_header :], delimiter, cells if has_header else [])
     return None
 
 
 def _table(path: Path, lines: list[tuple[int, str]], delimiter: str | None, headings: list[str]) -> LabelTable:
-    rows = [(number, split_cells(line, delimiter)) for number, line in lines if not line.startswith("#")]
-    rows = [(number, cells) for number, cells in rows if any(cells) and cells != headings]
+    rows = [(number, split_cells(line, delimiter)) for number, line in lines if not is_comment(line)]
+    rows = [(number, cells) for number, cells in rows if cells != headings and not _are_units(cells)]
     _check_widths(path, rows, len(headings) or 2)
     columns = _roles(headings or ["onset", "offset", "type"])
     return LabelTable(path, columns, rows, bool(headings), has_decimal_commas([c for _, row in rows for c in row]))
+
+
+def _are_units(cells: list[str]) -> bool:
+    return all(time_unit(unit) or not unit for unit in (cell.strip("()[]-") for cell in cells))
 
 
 def _roles(headings: list[str]) -> dict[str, tuple[int, float]]:
@@ -125,7 +134,7 @@ def table_seizures(table: LabelTable, target: Target) -> list[Seizure] | None:
         if names_seizure(kind):
             if table.cell(cells, "onset") or "file" not in table.columns:  # a file may be listed as free of seizures
                 notes.append(_note(table, number, cells, kind, target))
-        elif not {"standard type", "code"} & table.columns.keys() and not _BACKGROUND.fullmatch(kind.lower()):
+        elif not kind or not ({"standard type", "code"} & table.columns.keys() or _BACKGROUND.fullmatch(kind.lower())):
             unknown.add(kind[:40])
     if unknown:
         message = f"{table.path}: rows of type {', '.join(map(repr, sorted(unknown)[:5]))} do not count as seizures"
@@ -135,8 +144,8 @@ def table_seizures(table: LabelTable, target: Target) -> list[Seizure] | None:
 
 def _names(cell: str, recording: Path) -> bool:
     parts = [part.casefold() for part in PureWindowsPath(cell).parts]
-    own = [part.casefold() for part in recording.absolute().parts]
-    return bool(parts) and parts[-1] in (own[-1], recording.stem.casefold()) and parts[-2:-1] in ([], own[-2:-1])
+    own = [plain_text(part).casefold() for part in recording.absolute().parts]
+    return bool(parts) and parts[-1] in (own[-1], PureWindowsPath(own[-1]).stem) and parts[-2:-1] in ([], own[-2:-1])
 
 
 def _type(table: LabelTable, cells: list[str]) -> str:

@@ -8,7 +8,6 @@ from ictus import IctusError, IctusWarning
 from ictus._montage import covers_scalp, derive_montage, electrodes, inputs_of
 from ictus._stream import MAX_CHANNELS, MIN_RATE_HZ
 from ictus._text import printable
-from ictus_sim._cells import time_unit
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Column
 from ictus_sim._recordings.units import microvolts_in
 
@@ -25,7 +24,7 @@ _NOT_EEG = {
     r"|label\w*|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|valid\w*|interpolated",
     "time": r"t|time\w*|\w*time|date\w*|secs?|seconds|ms|millis\w*|micros|elapsed|clock|ts|utc|unix\w*|lsl",
     "an index": r"index|idx|samples?|sample(?:index|num|number|no|id)|count|counter|packet\w*|package\w*|seq\w*|frame"
-    r"|id|n|i|nr|no|row|unnamed|epoch|subject|patient|trial",
+    r"|id|n|i|nr|no|row|unnamed|epoch",
     "another sensor": r"temp|temperature|light|gsr|eda|vns|aux\w*|analog\w*|digital|dc|other|misc|unused|not|bp|sound",
 }
 _NUMBERED = re.compile(r"(?:ch|chan|channel|exg|exg channel|e|electrode|col|column|signal)?[ _#.-]*\d+", re.IGNORECASE)
@@ -33,12 +32,17 @@ _NUMBERED = re.compile(r"(?:ch|chan|channel|exg|exg channel|e|electrode|col|colu
 
 def other_kind(label: str) -> str | None:
     """What a label says that its signal is, if that is not EEG."""
-    if electrodes(label):
-        return None
-    words = re.findall(r"[a-z]+", label.lower())
-    if re.fullmatch(r"(?:eeg\W*)?[a-z]'?\d+(?:-.*)?", label.lower()):  # a contact of a grid or a large cap
-        return None
-    if len(words) > 1 and not time_unit(words[-1]):  # t, n and i say something only alone, or as in "t (s)"
+    text = label.lower()
+    words = re.findall(r"[a-z]+", text)
+    if re.fullmatch(r"e[12]-[am][12]", text):  # the eye leads of a sleep study
+        return "eyes"
+    if text in ("subject", "patient", "trial"):
+        return "an index"
+    if "eeg" in words:
+        words = [word for word in words if word != "sec"]  # EEG(sec) is the secondary lead
+    if not re.fullmatch(
+        r"\W*[a-z](?:\W+[mun]?s\W*)?", text
+    ):  # t, n and i say something alone or as in "t (s)", not in T3
         words = [word for word in words if len(word) > 1]
     return next((kind for kind, names in _NOT_EEG.items() if any(re.fullmatch(names, word) for word in words)), None)
 
@@ -118,6 +122,8 @@ def _not_eeg(column: Column) -> str:
 def _unreadable(column: Column) -> str:
     if column.unusable:
         return column.unusable
+    if re.fullmatch(r"\.|-|[-.]-\d+", column.label):  # MNE numbers the repeats
+        return "a placeholder"
     if column.rate_hz < MIN_RATE_HZ:
         return f"its rate of {column.rate_hz:g} Hz is below the {MIN_RATE_HZ} Hz needed"
     if column.rate_hz > MAX_FILE_RATE_HZ:

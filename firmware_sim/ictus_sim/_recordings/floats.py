@@ -121,7 +121,7 @@ class _Mender:
             self._last = block[-1]
             yield block
             return
-        empty = missing.all(axis=1)
+        empty = np.asarray(missing.all(axis=1))
         self.filled += int(missing[~empty].sum())
         first = np.where(missing.all(axis=0), 0.0, block[missing.argmin(axis=0), np.arange(block.shape[1])])
         padded = np.vstack([np.where(np.isnan(self._last), first, self._last), block])

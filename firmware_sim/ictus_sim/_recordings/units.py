@@ -14,7 +14,7 @@ _MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 _PREFIXES = {"": "V", "m": "mV", "milli": "mV", "u": "uV", "micro": "uV", "n": "nV", "nano": "nV"}
 # The micro sign arrives as Latin-1, as Greek, as UTF-8 read as Latin-1, as Shift JIS, or lost in decoding.
 _MICRO_SIGN = re.compile("\u00c2?[\u00b5\u03bc]|\u00ce\u00bc|[\u0083\u0192]\u00ca|[\ufffd?]+(?=[vV])")
-_USUAL_UV = (0.5, 5000.0)
+USUAL_UV = (0.5, 5000.0)
 _POSSIBLE_UV = (0.05, 200_000.0)
 _TYPICAL_UV = 30.0
 
@@ -49,7 +49,7 @@ def check_amplitude(where: str, swings_uv: NDArray[np.float64], read_as: float, 
     `read_as` is the microvolts in one of the file's units. A user who `insisted` on it is refused only the impossible.
     """
     typical = [float(np.median(channel[channel > 0])) for channel in swings_uv.T if (channel > 0).any()]
-    if not typical or _reaches(typical, _USUAL_UV):
+    if not typical or _reaches(typical, USUAL_UV):
         return
     swing = float(np.median(typical))
     name = next((name for name, factor in _MICROVOLTS.items() if factor == read_as), f"{read_as:g} uV a count")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ictus import Gap, IctusError
 from ictus._stream import Counts
@@ -15,11 +16,13 @@ from ictus._text import open_binary
 from ictus_sim._recordings.edf.header import SignalHeader, peek_header, read_header
 from ictus_sim._recordings.edf.timeline import read_timeline
 from ictus_sim._recordings.source import Column, Source, Stream
-from ictus_sim._recordings.units import WINDOW, check_amplitude, microvolts_in, window_swings
+from ictus_sim._recordings.units import USUAL_UV, WINDOW, check_amplitude, microvolts_in, window_swings
 
 _READ_BYTES = 1 << 19
 _PROBES = 24
-_NOISE_COUNTS = 1.5  # a dead input flickers by this much, which says nothing about its unit
+_NOISE_COUNTS = 1.5  # a dead input flickers by this much
+_RAILED_SHARE = 0.25
+_EEG_RANGE_UV = 100
 _FILTER_REACH = 16  # samples of a slower signal that the resampler needs on each side
 
 
@@ -50,10 +53,10 @@ class EdfSource(Source):
             scales.append(gain * factor)
             offsets.append((signal.physical[0] - gain * signal.digital[0]) * factor)
         probes = self._probe(signals)
-        swings = np.concatenate([np.column_stack([window_swings(part, 1) for part in probe]) for probe in probes])
-        swings_uv = np.where(swings > _NOISE_COUNTS, swings, 0) * np.abs(scales)
+        seen = list(zip(*probes, strict=True))
+        rails = [self._rails(signal, np.concatenate(parts)) for signal, parts in zip(signals, seen, strict=True)]
+        swings_uv = np.column_stack([_telling_swings(*channel) for channel in zip(seen, rails, scales, strict=True)])
         check_amplitude(self.where, swings_uv, factors[0], insisted=unit is not None)
-        rails = [self._rails(signal, np.concatenate(seen)) for signal, *seen in zip(signals, *probes, strict=True)]
         width = max(signal.samples for signal in signals)
         samples = sum(gap + len(records) * width for gap, records in self._layout(width))
         return Stream(
@@ -129,7 +132,16 @@ def _problem(signal: SignalHeader) -> str:
     for name, (low, high) in (("digital", signal.digital), ("physical", signal.physical)):
         if not abs(high - low) > 0:
             return f"its {name} range is empty"
-    return "a placeholder" if signal.label and not signal.label.strip("-. ") else ""
+    return ""
+
+
+def _telling_swings(parts: Sequence[Counts], rails: tuple[int, int], scale: float) -> NDArray[np.float64]:
+    """The swing of each part in microvolts, or zero where a railed or dead electrode explains it."""
+    swings = np.array([window_swings(part, 1).item() for part in parts])
+    railed = np.array([np.isin(part, rails).mean() > _RAILED_SHARE for part in parts])
+    room_for_eeg = (rails[1] - rails[0]) * abs(scale) > _EEG_RANGE_UV
+    dead = (swings < _NOISE_COUNTS) | (room_for_eeg & (swings * abs(scale) < USUAL_UV[0]))
+    return np.where(railed | dead, 0.0, swings * abs(scale))
 
 
 def _resample(counts: Counts, up: int, down: int, rails: tuple[int, int]) -> Counts:

@@ -9,18 +9,20 @@ from pathlib import Path
 from ictus import IctusError
 from ictus._montage import electrodes
 from ictus_sim._cells import (
-    clock_seconds,
-    date_seconds,
     has_decimal_commas,
+    is_blank,
+    is_comment,
     split_cells,
     split_heading,
+    time_seconds,
     time_unit,
     to_number,
     without_padding,
 )
 from ictus_sim._recordings.channels import other_kind
 from ictus_sim._recordings.source import check_signal_count
-from ictus_sim._recordings.tables.lines import is_blank, is_comment
+from ictus_sim._recordings.tables.boards import is_openbci
+from ictus_sim._recordings.tables.layout import stated_rate
 from ictus_sim._recordings.units import microvolts_in
 
 _SAMPLED_ROWS = 200
@@ -63,7 +65,7 @@ def sniff(path: Path, lines: list[str]) -> Dialect:
 
 
 def _delimiter(path: Path, sample: list[str], top: str) -> str | None:
-    bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in sample]
+    bare = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in sample]
 
     def in_most(mark: str) -> bool:
         return 2 * sum(mark in line for line in bare) > len(bare)
@@ -109,14 +111,17 @@ def _kind(cells: list[str]) -> str:
     others = [cell for cell, number in zip(cells, numbers, strict=True) if number is None]
     if len(others) <= sum(number is not None and not math.isnan(number) for number in numbers):
         return "number"
-    return "time" if clock_seconds(others[-1]) is not None or date_seconds(others[-1]) is not None else "text"
+    return "time" if time_seconds(others[len(others) // 2]) is not None else "text"
 
 
 def _is_row(cells: list[str], kinds: tuple[str, ...]) -> bool:
     if len(cells) < len(kinds) or (len(kinds) == 1 and len(without_padding(cells)) > 1):
         return False
     numbers = [to_number(cell, True) for cell, kind in zip(cells, kinds, strict=False) if kind == "number"]
-    if not numbers or None in numbers:
+    if None in numbers:  # one spoilt cell among fractions is a row, and reading it will say what is wrong
+        fractions = sum(re.search(r"\d[.,]\d", cell) is not None for cell in cells)
+        return numbers.count(None) == 1 and fractions >= min(2, len(kinds)) and not stated_rate(" ".join(cells))
+    if not numbers or all(cell == "-" for cell in cells):  # dashes stand for units under a header
         return False
     # A year or a number alone on a padded line is a title.
     return len(without_padding(cells)) > 1 or len(kinds) <= 2
@@ -134,16 +139,16 @@ def _headings(path: Path, above: list[str], delimiter: str | None, width: int, p
     rows = [_names(line, delimiter, width) for line in above if not is_blank(line)]
     units: list[str] = []
     if len(rows) > 1 and _are_units(rows[-1]):
-        units = [unit.strip("()[]") for unit in rows.pop()]
+        units = [unit.strip("()[]-") for unit in rows.pop()]
     # Comments may lie between the header and the samples.
     remarks = len(_trailing_comments(above))
     for names in reversed(rows[-1 - remarks :]):
         if len(names) == width - 1 and names and all(map(_is_known, names)) and not other_kind(names[0]):
             names = ["", *names]  # R leaves its column of row numbers unnamed
-        if width <= len(names) <= padded_width and (width > 1 or _is_known(names[0]) or " " not in names[0]):
+        if width <= len(names) <= padded_width and not _is_title(names):
             units += [""] * len(names)
             return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
-        if len(names) > 1 and sum(bool(electrodes(split_heading(name)[0])) for name in names) >= len(names) / 2:
+        if len(names) > 1 and 2 * sum(map(_is_known, names)) >= len(names) and not is_openbci(above[0]):
             raise IctusError(
                 f"{path}: the header names {len(names)} columns, but the rows have {width}; if numbers have "
                 "decimal commas, separate the columns with semicolons"
@@ -168,10 +173,15 @@ def _names(line: str, delimiter: str | None, width: int) -> list[str]:
 
 
 def _are_units(cells: list[str]) -> bool:
-    units = [cell.strip("()[]") for cell in cells if cell]
-    return 2 * sum(bool(microvolts_in(unit) or time_unit(unit)) for unit in units) > len(units) and any(
-        map(microvolts_in, units)
-    )
+    units = [cell.strip("()[]") for cell in cells if cell.strip("()[]-")]
+    known = sum(bool(microvolts_in(unit) or time_unit(unit)) for unit in units)
+    return not units or (2 * known > len(units) and any(map(microvolts_in, units)))
+
+
+def _is_title(names: list[str]) -> bool:
+    """A line above the samples may have as many cells as they do by chance."""
+    most_words = 1 if len(names) == 1 else 4
+    return not any(map(_is_known, names)) and any(len(name.split()) > most_words for name in names[:2])
 
 
 def _is_known(name: str) -> bool:

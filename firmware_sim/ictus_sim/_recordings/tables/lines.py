@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ictus import IctusError
 from ictus._text import open_text
+from ictus_sim._cells import plain_text
 
 MAX_LINE_CHARACTERS = 65_536
 _PIECE_CHARACTERS = 1 << 19
-_COMMENT_MARKS = ("#", "%", "//", '"#', '"%')
 
 
 def read_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -16,7 +16,7 @@ def read_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     number, rest = 1, ""
     with open_text(path) as file:
         while piece := file.read(_PIECE_CHARACTERS):
-            lines = (rest + piece.replace("\0", "").replace("\x1a", "")).split("\n")
+            lines = (rest + plain_text(piece)).split("\n")
             if max(map(len, lines)) > MAX_LINE_CHARACTERS:
                 number += next(index for index, line in enumerate(lines) if len(line) > MAX_LINE_CHARACTERS)
                 raise IctusError(
@@ -39,11 +39,3 @@ def first_lines(path: Path, most: int) -> list[str]:
         if len(head) >= most or count == 2:
             break
     return head[:most]
-
-
-def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS) and not line.lstrip().upper().startswith("#N/A")
-
-
-def is_blank(line: str) -> bool:
-    return not line.strip(' \t\xa0,;|"')

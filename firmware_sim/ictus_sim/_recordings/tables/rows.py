@@ -1,16 +1,16 @@
 """Turning the lines of a text table into numbers: by NumPy where they are tidy, cell by cell where not."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ictus import IctusError
-from ictus_sim._cells import clock_seconds, date_seconds, split_cells, to_number, without_padding
+from ictus_sim._cells import is_blank, is_comment, split_cells, time_seconds, to_number, without_padding
 from ictus_sim._recordings.floats import Values
 from ictus_sim._recordings.tables.dialect import Dialect
-from ictus_sim._recordings.tables.lines import is_blank, is_comment, read_lines
+from ictus_sim._recordings.tables.lines import read_lines
 
 _BATCH_LINES = 2048
 
@@ -26,7 +26,9 @@ class RowReader:
     ) -> None:
         self._path, self._dialect, self._columns = path, dialect, list(columns)
         self._ragged, self._lenient = ragged, lenient
-        self._times = {index: _time_in for index in columns if dialect.kinds[index] == "time"}
+        self._times: dict[int | str, Callable[[str], float]] = {
+            index: _time_in for index in columns if dialect.kinds[index] == "time"
+        }
         self._problem = ""  # an error, unless the file ends before another row
         self._short_row: list[list[float]] = []  # a row, unless it is the last, and so was cut off
 
@@ -55,7 +57,7 @@ class RowReader:
                 lines,
                 delimiter=delimiter,
                 usecols=self._columns,
-                converters=self._times,  # type: ignore[arg-type]
+                converters=self._times,
                 comments=None,
                 quotechar='"',
                 ndmin=2,
@@ -105,6 +107,5 @@ class RowReader:
 
 
 def _time_in(cell: str) -> float:
-    seconds = date_seconds(cell.strip())
-    seconds = clock_seconds(cell.strip()) if seconds is None else seconds
+    seconds = time_seconds(cell)
     return math.nan if seconds is None else seconds

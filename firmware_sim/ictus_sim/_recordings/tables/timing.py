@@ -130,7 +130,7 @@ class GapFinder:
         """Fill in how many samples are missing before each row from `begin` on."""
         if self._counter:
             skipped = np.diff(rows[begin - 1 :, -2]) % _COUNTER_LAP // self._counter.step - 1
-            lost[begin:] = np.nan_to_num(skipped).clip(0)
+            lost[begin:] = np.nan_to_num(skipped)  # -1 for a repeated number, unless the clock shows that a lap went by
         if self._clock is None:
             return
         times = rows[:, -1] * self._clock.seconds

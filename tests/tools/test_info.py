@@ -1,0 +1,41 @@
+import json
+import subprocess
+import sys
+
+from support.recording_files import edf_bytes, noise, save, signal, table_text
+
+
+def test_json_lists_every_signal_in_the_file_s_order(cli, tmp_path):
+    signals = [signal("ECG", 256), signal("EEG C3-REF"), signal("EEG P3-REF")]
+    status, out, _ = cli("info", save(tmp_path / "a.edf", edf_bytes(signals, notes=[(1, 2, "seizure")])), "--json")
+    facts = json.loads(out)
+    assert (status, facts["duration_s"], facts["seizures"], facts["montage"]) == (0, 4, [[1, 3]], ["C3-P3"])
+    assert [(one["label"], one["rate_hz"], one["used"]) for one in facts["channels"]] == [
+        ("ECG", 256, False),
+        ("EEG C3-REF", 128, True),
+        ("EEG P3-REF", 128, True),
+    ]
+
+
+def test_the_page_says_why_and_keeps_labels_as_text(cli, tmp_path):
+    status, out, _ = cli("info", save(tmp_path / "a.edf", edf_bytes([signal("\x1b[2Jleft"), signal("ECG")])))
+    assert status == 0
+    assert "not EEG: heart" in out
+    assert "no labels found" in out
+    assert "\x1b" not in out
+
+
+def test_every_reading_option_arrives(cli, tmp_path):
+    path = save(tmp_path / "a.txt", table_text(noise(500, 2) / 1000))
+    status, out, err = cli("info", path)
+    assert (status, out) == (2, "")
+    assert "--rate" in err
+    options = ["--rate", 100, "--unit", "mV", "--channels", "2", "--labels", save(tmp_path / "marks", "1;2,5\n")]
+    facts = json.loads(cli("info", path, "--json", *options)[1])
+    assert (facts["duration_s"], facts["seizures"]) == (5, [[1, 2.5]])
+    assert [(one["used"], one["unit"]) for one in facts["channels"]] == [(False, None), (True, "mV")]
+
+
+def test_help_does_not_load_the_readers():
+    check = "import sys, ictus_sim, ictus_tools._commands.info; sys.exit('ictus_sim._recordings' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
