@@ -13,21 +13,23 @@ import skl2onnx
 import sklearn
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit, softmax
-from skl2onnx.common.data_types import FloatTensorType
 
 import ictus
 from ictus import AlarmSettings, IctusError, Model, Pipeline
 from ictus._files import write_whole
 from ictus._model import container
-from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME, SEIZURE, Manifest
+from ictus._model.manifest import SEIZURE, Manifest
 from ictus._model.model import MAX_MODEL_BYTES, parse_model
 from ictus._model.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
 from ictus._pipeline.layout import FEATURE_LIMIT
-from ictus_models._graph import finish_graph
+from ictus._runtime.warning import LEVEL_KEY, PREICTAL, calm
+from ictus_models._conversion import convert
 
-_OPSETS = {"": 17, "ai.onnx.ml": 3}
 _KNOWN_ANSWERS = 24
 _CHECKED_ROWS = 20_000
+_NUDGE = 1 / 16
+_NUDGES = 32
+_MOST_ON_EDGE = 0.02
 
 
 def export_model(
@@ -44,8 +46,11 @@ def export_model(
     """Write a classifier that was fitted on the integer features of `pipeline` as a model file.
 
     `samples` are rows of such features. On them, onnxruntime must agree with the estimator within 1e-5, and a few are
-    stored with the estimator's answers. `classes` names `estimator.classes_`, one of them `"seizure"`; of two unnamed
-    classes the second is the seizure. `subjects` are those trained on, whom an evaluation must not count as unseen.
+    stored with the estimator's answers. If float32 cannot do that, the graph computes in float64. Up to 2% of the rows
+    may lie on a step, such as a tree's threshold behind PCA, and agree only once moved by 1/16 of their last bit.
+
+    `classes` names `estimator.classes_`, one of them `"seizure"`; of two unnamed classes the second is the seizure.
+    `subjects` are those trained on, whom an evaluation must not count as unseen.
     """
     model = build_model(
         estimator,
@@ -75,8 +80,8 @@ def build_model(
     names = _class_names(estimator, classes)
     rows = _feature_rows(samples, estimator, pipeline)
     expected = estimator_scores(estimator, rows)
-    graph = _convert(estimator, rows.shape[1], len(names))
-    _compare(graph, rows, expected)
+    graph, agreeing = _faithful_graph(estimator, rows, expected)
+    rows, expected = rows[agreeing], expected[agreeing]
     # Spread over the range of scores, so that the answers exercise the whole model.
     ranked = np.argsort(expected[:, names.index(SEIZURE)] if SEIZURE in names else expected[:, 0], kind="stable")
     known = np.unique(ranked[np.linspace(0, len(rows) - 1, _KNOWN_ANSWERS).astype(int)])
@@ -89,7 +94,7 @@ def build_model(
         known_inputs=rows[known].tolist(),
         known_outputs=expected[known].round(8).tolist(),
         presets=dict(presets),
-        provenance={**provenance, "made_with": made_with},
+        provenance={**provenance, **_warning_level(names, expected), "made_with": made_with},
     )
     return seal(graph, manifest)
 
@@ -147,27 +152,52 @@ def _feature_rows(samples: ArrayLike, estimator: Any, pipeline: Pipeline) -> NDA
     return rows[:: -(-len(rows) // _CHECKED_ROWS)].astype(np.int32)
 
 
-def _convert(estimator: Any, width: int, class_count: int) -> onnx.ModelProto:
+def _warning_level(classes: Sequence[str], scores: NDArray[np.float64]) -> dict[str, float]:
+    """The mean calm output during seizures. Samples come without labels, so each counts by its seizure score."""
+    if len(classes) < 3 or not {SEIZURE, PREICTAL} <= set(classes):
+        return {}
+    weights = scores[:, classes.index(SEIZURE)] + np.finfo(float).tiny
+    return {LEVEL_KEY: round(float(np.average(calm(scores, classes), weights=weights)), 6)}
+
+
+def _faithful_graph(
+    estimator: Any, rows: NDArray[np.int32], expected: NDArray[np.float64]
+) -> tuple[onnx.ModelProto, NDArray[np.bool_]]:
+    """A graph that passes `_compare`, and the rows on which it agrees outright. float32 suits every engine."""
+    shape = rows.shape[1], expected.shape[1]
+    graph = convert(estimator, *shape)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", FutureWarning)
-            graph = skl2onnx.convert_sklearn(
-                estimator, "ictus", [(INPUT_NAME, FloatTensorType([None, width]))], target_opset=_OPSETS
-            )
-    except Exception as error:  # converters raise whatever they meet
-        raise IctusError(f"skl2onnx cannot convert this {type(estimator).__name__}: {str(error)[:300]}") from error
-    squash = None if hasattr(estimator, "predict_proba") else "Sigmoid" if class_count == 2 else "Softmax"
-    return finish_graph(graph, OUTPUT_NAME, class_count, squash)
+        return graph, _compare(graph, estimator, rows, expected)
+    except IctusError as in_float32:
+        try:
+            graph = convert(estimator, *shape, double=True)
+            return graph, _compare(graph, estimator, rows, expected)
+        except IctusError:
+            raise in_float32 from None
 
 
-def _compare(graph: onnx.ModelProto, rows: NDArray[np.int32], expected: NDArray[np.float64]) -> None:
+def _compare(
+    graph: onnx.ModelProto, estimator: Any, rows: NDArray[np.int32], expected: NDArray[np.float64]
+) -> NDArray[np.bool_]:
     scores = OnnxClassifier(graph.SerializeToString()).probabilities(rows.astype(np.float32))
     if scores.shape != expected.shape:
         raise IctusError(f"the ONNX graph gives scores of shape {scores.shape}, and scikit-learn {expected.shape}")
     errors = np.abs(scores - expected).max(axis=1)
-    if not errors.max() <= EXPORT_TOLERANCE:
+    differing = ~(errors <= EXPORT_TOLERANCE)
+    if differing.mean() > _MOST_ON_EDGE or not all(
+        _on_a_step(estimator, rows[index], scores[index]) for index in np.flatnonzero(differing)
+    ):
         raise IctusError(
             f"ONNX and scikit-learn differ by up to {errors.max():.2g}, over the limit of {EXPORT_TOLERANCE:g}, on "
-            f"{np.sum(~(errors <= EXPORT_TOLERANCE))} of {len(rows)} samples. ONNX computes in float32: put a "
+            f"{differing.sum()} of {len(rows)} samples. ONNX computes in float32: put a "
             "StandardScaler before a linear model, network or SVM, and nothing before trees"
         )
+    return ~differing
+
+
+def _on_a_step(estimator: Any, row: NDArray[np.int32], answer: NDArray[np.float32]) -> bool:
+    """Whether the estimator's score is flat around `row` but for steps, and `answer` on one side of them."""
+    nudged = row + np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, (_NUDGES, len(row)))
+    nearby = estimator_scores(estimator, nudged)
+    stepped = len(np.unique(nearby, axis=0)) <= _NUDGES // 2
+    return stepped and bool((np.abs(nearby - answer).max(axis=1) <= EXPORT_TOLERANCE).any())

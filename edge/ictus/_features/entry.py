@@ -51,7 +51,8 @@ class Entry:
     """A measure or view. Its kernel in `module` and its float reference have the name of its `prepare` function.
 
     `prepare(series, **parameters)` checks the parameters, and its defaults are the measure's. `tolerance` is how far
-    the kernel may be from the reference, and `bits` the widest samples that it takes.
+    the kernel may be from the reference or, for a view, how far it may move a measure after it: see
+    `syntax.Feature.tolerance`. `bits` is the widest samples that it takes.
     """
 
     prepare: Callable[..., Setup]

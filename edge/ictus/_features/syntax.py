@@ -1,4 +1,4 @@
-"""The notation for a feature: views, one measure, then contexts, as in `coarse_grain(scale=2) | permutation_lz(order=3)`."""
+"""The notation for a feature: views, one measure, then contexts, as in `difference | line_length | mean(span=4)`."""
 
 import difflib
 import math
@@ -11,7 +11,9 @@ from ictus._errors import IctusError
 from ictus._features.catalogue import CATALOGUE
 from ictus._features.entry import Kind
 
-CONTEXTS = ("mean", "change", "across")
+CONTEXTS: dict[str, dict[str, float]] = {"mean": {"span": 8}, "change": {"span": 120, "after": 20}, "across": {}}
+"""Each with its defaults."""
+
 _MAX_CHARACTERS = 400
 _STAGE = re.compile(r"(\w+)(?:\((.*)\))?")
 _PARAMETER = re.compile(r"(\w+)=(?:([-+]?\d{1,9})|([-+]?[\d.]+(?:e[-+]?\d+)?))")
@@ -27,6 +29,11 @@ class Feature(NamedTuple):
     measure: Stage
     contexts: tuple[Stage, ...]
 
+    @property
+    def tolerance(self) -> float:
+        """How far the kernels may be from the reference on the same window: the most that any stage allows."""
+        return max(CATALOGUE[stage.name].tolerance for stage in (*self.views, self.measure))
+
 
 @lru_cache(maxsize=1024)
 def parse_feature(text: str) -> Feature:
@@ -40,7 +47,8 @@ def parse_feature(text: str) -> Feature:
     if not re.fullmatch("v*mc*", roles):
         raise IctusError("a feature is any views, then one measure, then any contexts, joined by |")
     middle = roles.index("m")
-    return Feature(tuple(stages[:middle]), stages[middle], tuple(stages[middle + 1 :]))
+    contexts = (Stage(name, tuple((CONTEXTS[name] | dict(given)).items())) for name, given in stages[middle + 1 :])
+    return Feature(tuple(stages[:middle]), stages[middle], tuple(contexts))
 
 
 def _parse_stage(text: str, known: Collection[str]) -> Stage:

@@ -15,6 +15,7 @@ from ictus._pipeline.extractor import Extractor, FeatureBatch
 from ictus._pipeline.layout import QUALITIES
 from ictus._runtime.alarm import NO_SCORE, AlarmSettings
 from ictus._runtime.decider import Decider
+from ictus._runtime.warning import Warner
 from ictus._stream import StreamFormat
 
 
@@ -46,7 +47,8 @@ class Detector:
     """Turns a stream of ADC counts into events. How the stream is cut into blocks never changes the output.
 
     `engine` is `"onnx"` or `"integer"`, `preset` one of `model.presets`, and `on_windows` is called with the features
-    and scores behind the events.
+    and scores behind the events. `warning` adds the unconfirmed events `warning_on` and `warning_off`, and needs a
+    model with a `preictal` class.
     """
 
     def __init__(
@@ -57,8 +59,10 @@ class Detector:
         engine: str | None = None,
         preset: str | None = None,
         on_windows: Callable[[Windows], object] | None = None,
+        warning: bool = False,
     ) -> None:
         self._settings = alarm_settings(model, preset)
+        self._warner = Warner.of(model) if warning else None
         self._classifier = model._classifier(engine)
         self._seizure = model.classes.index(SEIZURE)
         self._rate_hz = stream.rate_hz
@@ -79,11 +83,14 @@ class Detector:
         events = [Event("gap", self.time_s, {"samples": samples, "bridged": bridged})]
         if not bridged:
             events += self._decider.interrupt(self.time_s, samples / self._rate_hz)
+            if self._warner:
+                events = self._warner.follow(events) + self._warner.close(self.time_s, "gap")
         return events + self._decide(self._extractor.skip(samples))
 
     def finish(self) -> list[Event]:
-        """End the stream, and with it any alarm."""
-        return self._decider.close(self.time_s, "end")
+        """End the stream, and with it any alarm or warning."""
+        events = self._decider.close(self.time_s, "end")
+        return self._warner.follow(events) + self._warner.close(self.time_s, "end") if self._warner else events
 
     @property
     def time_s(self) -> float:
@@ -115,6 +122,10 @@ class Detector:
         return self._decider.alarm.on
 
     @property
+    def warning_on(self) -> bool:
+        return self._warner is not None and self._warner.on
+
+    @property
     def engine(self) -> str:
         return self._classifier.engine
 
@@ -128,7 +139,7 @@ class Detector:
         for times, features, qualities in batches:
             class_scores = self._classifier.scores(features)
             new_events, scores = self._decider.decide(times, class_scores[..., self._seizure], qualities)
-            events += new_events
+            events += self._warner.watch(times, class_scores, qualities, new_events) if self._warner else new_events
             if self._on_windows:
                 self._on_windows(Windows(times, features, qualities, class_scores, np.array(scores, np.int32)))
         return events

@@ -1,5 +1,6 @@
 """Checks a series and runs kernels on it, outside any stream."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -46,21 +47,47 @@ def _program(feature: str, window: Series) -> Program:
     return Program([feature], window)
 
 
+def _window(samples: NDArray[Any], rate_hz: float, counts_per_unit: float = 1.0, channels: int = 1) -> Series:
+    if not (0 < rate_hz < 1e9 and 1e-9 < counts_per_unit < 1e9):
+        raise IctusError(f"rate_hz and counts_per_unit must be positive, not {rate_hz!r} and {counts_per_unit!r}")
+    needed = max(int(samples.max()), ~int(samples.min())).bit_length() + 1
+    if needed > 32:
+        raise IctusError(f"this measure takes samples of 32 bits, and would be given {needed}")
+    # At least the 65,536 units that a detector's windows span, so that filters round here as they do there.
+    bits = max(needed, min(16 + math.ceil(math.log2(counts_per_unit)), 24))
+    return Series(len(samples) // channels, rate_hz, counts_per_unit, bits, channels)
+
+
+def measure(name: str, x: ArrayLike, rate_hz: float = 1.0, **parameters: float | None) -> int:
+    """`compute` for one measure; a parameter of `None` keeps its default."""
+    given = ", ".join(f"{key}={value}" for key, value in parameters.items() if value is not None)
+    return compute(x, f"{name}({given})", rate_hz)
+
+
+def view(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.0) -> tuple[NDArray[np.int64], float]:
+    """The series that a view makes, and its counts in one of `x`."""
+    samples, entry = integers(x), CATALOGUE[name]
+    setup = entry.prepare(_window(samples, rate_hz), *parameters)
+    assert setup.result is not None
+    if setup.result.bits > 32:
+        raise IctusError(f"{name} would give samples of more than 32 bits")
+    made = np.empty(setup.result.length, np.int32)
+    entry.kernel(samples.astype(np.int32), np.asarray(setup.args, np.int32), made, np.empty(setup.wide, np.int64))
+    return made.astype(np.int64), setup.result.counts_per_unit
+
+
 def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: float = 1.0) -> int:
     """Any feature that a model can ask for, in the notation of a model's feature list.
 
     A measure across channels takes an array of (samples, channels). Sizes are given in units of `counts_per_unit`.
 
-    >>> compute([0, 1, 2, 3, 4, 5, 6, 7] * 8, "coarse_grain(scale=2) | line_length") / 65536
-    1.53790283203125
+    >>> compute([0, 2, 8, 10] * 8, "coarse_grain(scale=2) | line_length") / 65536
+    3.0
     """
-    if not (0 < rate_hz < 1e9 and 1e-9 < counts_per_unit < 1e9):
-        raise IctusError(f"rate_hz and counts_per_unit must be positive, not {rate_hz!r} and {counts_per_unit!r}")
     array = np.asarray(x)
     channels = array.shape[1] if array.ndim == 2 else 1
     samples = integers(array.T.ravel() if array.ndim == 2 else array)
-    bits = max(int(samples.max()), ~int(samples.min())).bit_length() + 1
-    program = _program(feature, Series(len(array), rate_hz, counts_per_unit, max(bits, 24), channels))
+    program = _program(feature, _window(samples, rate_hz, counts_per_unit, channels))
     if len(program.contexts):
         raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
     if channels > 1 and not program.joint:

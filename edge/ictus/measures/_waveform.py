@@ -1,25 +1,8 @@
-"""Measures of a series' size, for samples of up to 32 bits."""
+"""Measures of a series' size and shape, for samples of up to 32 bits."""
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ictus._features import waveform
-from ictus._features.entry import Series
-from ictus._kernels.measures import views
-from ictus.measures._run import compute, integers
-
-
-def coarse_grain(x: ArrayLike, scale: int) -> NDArray[np.int64]:
-    """Sums of `scale` neighbours, for scales 1 to 128: the means of Costa et al. (2002) without the division.
-
-    >>> coarse_grain([4, 7, 9, 10, 6, 11, 3], scale=2).tolist()
-    [11, 19, 17]
-    """
-    series = integers(x)
-    args = np.asarray(waveform.coarse_grain(Series(len(series)), scale).args, np.int32)
-    sums = np.empty(len(series) // scale, np.int64)
-    views.coarse_grain(series, args, sums, sums)
-    return sums
+from ictus.measures._run import measure
 
 
 def line_length(x: ArrayLike) -> int:
@@ -28,13 +11,53 @@ def line_length(x: ArrayLike) -> int:
     >>> line_length([0, 8, 0, 8]) / 65536
     3.0
     """
-    return compute(x, "line_length")
+    return measure("line_length", x)
 
 
-def band_power(x: ArrayLike, rate_hz: float, low: float, high: float) -> int:
-    """The binary logarithm of the Hann periodogram's power from `low` up to, but not at, `high` Hz; -16 if flat.
+def power(x: ArrayLike) -> int:
+    """The binary logarithm of the variance, which is Hjorth's (1970) activity; -16 if flat.
 
-    >>> round(band_power([0, 16, 0, -16] * 64, rate_hz=64, low=12, high=20) / 65536, 3)
-    7.0
+    >>> power([0, 8, 0, 8]) / 65536
+    4.0
     """
-    return compute(x, f"band_power(low={low}, high={high})", rate_hz)
+    return measure("power", x)
+
+
+def crest_factor(x: ArrayLike) -> int:
+    """The binary logarithm of the largest distance from the mean over the standard deviation; 0 if flat.
+
+    The crest factor of electrical engineering: low for a rhythm, high for a lone spike.
+
+    >>> crest_factor([0, 0, 0, 0, 5]) / 65536
+    1.0
+    """
+    return measure("crest_factor", x)
+
+
+def asymmetry(x: ArrayLike) -> int:
+    """The energy above the mean less that below, without sign, as a share of both; 0 if flat. Defined by ictus.
+
+    >>> round(asymmetry([0, 0, 0, 0, 5]) / 65536, 3)
+    0.6
+    """
+    return measure("asymmetry", x)
+
+
+def steadiness(x: ArrayLike, parts: int) -> int:
+    """The line length of the quietest of `parts` equal parts over that of the busiest; 0 if flat. Defined by ictus.
+
+    >>> steadiness([0, 2, 0, 2, 0, 8, 0, 8], parts=2) / 65536
+    0.25
+    """
+    return measure("steadiness", x, parts=parts)
+
+
+def rhythmicity(x: ArrayLike, rate_hz: float, seconds: float) -> int:
+    """Half the largest rise of the autocorrelation from an earlier trough, at lags up to `seconds`; 0 if flat.
+
+    Defined by ictus. It nears 1 for a long, steady rhythm.
+
+    >>> round(rhythmicity([0, 16, 0, -16] * 64, rate_hz=64, seconds=0.5) / 65536, 3)
+    0.988
+    """
+    return measure("rhythmicity", x, rate_hz, seconds=seconds)

@@ -13,10 +13,10 @@ from ictus._features.catalogue import CATALOGUE
 from ictus._features.entry import Series
 from ictus._features.program import Program
 from ictus._features.syntax import Stage, parse_feature
-from ictus_models.reference import _ordinal, _waveform
+from ictus_models.reference import _filtering, _irregularity, _ordinal, _waveform
 from ictus_models.reference._series import Floats
 
-_MODULES = (_ordinal, _waveform)
+_MODULES = (_filtering, _irregularity, _ordinal, _waveform)
 
 
 @lru_cache(maxsize=1024)

@@ -1,9 +1,12 @@
 """The checks that every reference function starts with."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ictus import IctusError
+from ictus._features.entry import Series
 
 Floats = NDArray[np.float64]
 
@@ -14,4 +17,11 @@ def series(x: ArrayLike, least: int) -> Floats:
         raise IctusError(f"this measure needs a series of at least {least} samples, not the shape {samples.shape}")
     if not np.isfinite(samples).all():
         raise IctusError("the series holds NaN or infinity")
+    return samples
+
+
+def checked(x: ArrayLike, prepare: Callable[..., object], *parameters: float | None, rate_hz: float = 1.0) -> Floats:
+    """`x` as a series, refused just where the kernel's `prepare` refuses it or its parameters."""
+    samples = series(x, 1)
+    prepare(Series(len(samples), rate_hz), *parameters)
     return samples
