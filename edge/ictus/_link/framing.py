@@ -49,6 +49,7 @@ class Framer:
         windows = sliding_window_view(np.frombuffer(self._pending, np.uint8), size)
         believed, done = self._choose(windows)
         starts, numbers, lengths = np.array(believed, np.int64).reshape(-1, 3).T
+        lengths = lengths.astype(np.intp)  # A 32-bit NumPy repeats by nothing wider.
         within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
         self.skipped += done - len(within) * size
         self._pending = self._pending[done:]

@@ -97,7 +97,7 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
     add("protocol", "what the board speaks", choices=PROTOCOLS)
     add("baud", "line speed (default: the protocol's usual one)", type=int)
     add("rate_hz", "samples a second; needed for text", type=float, metavar="HZ")
-    add("channels", "names of the inputs in order, such as C3,-,C4; - and the rest are left out", type=split_names)
+    add("channels", "names of the inputs in order, such as C3,-,C4 (- and unnamed ones are unused)", type=split_names)
     add("gain", "amplifier gain to set on a Cyton: 1, 2, 4, 6, 8, 12 or 24 (default)", type=int)
     add("microvolts_per_count", "microvolts per count; needed for p2, chords and text", type=float, metavar="UV")
     add("bits", "width of an unsigned converter, so that a railed channel is recognised", type=int)

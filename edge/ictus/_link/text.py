@@ -17,10 +17,10 @@ _SURVEY_LINES = 8
 _FINEST_UV = 0.02
 _MAX_COUNTER_STEP = 1 << 16
 
-_NUMBER = rb"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d{1,2}+)?+"
-_PLOTTER_LABEL = re.compile(rb"(?<!\w)[A-Za-z_]\w*+ ?[:=]")
+_NUMBER = rb"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,2})?"
+_PLOTTER_LABEL = re.compile(rb"(?<!\w)[A-Za-z_]\w* ?[:=]")
 _SEPARATORS = bytes.maketrans(b",;\t\r", b"    ")
-_NUMBERS = re.compile(rb" *+%s(?: ++%s)*+ *+" % (_NUMBER, _NUMBER))
+_NUMBERS = re.compile(rb" *%s(?: +%s)* *" % (_NUMBER, _NUMBER))
 
 
 class TextDecoder(Decoder):
@@ -90,7 +90,7 @@ class _Table:
 
     def __init__(self, columns: int, counted: bool) -> None:
         self._columns = columns
-        self._plain = re.compile(rb" *+%s(?: ++%s){%d} *+" % (_NUMBER, _NUMBER, columns - 1))
+        self._plain = re.compile(rb" *%s(?: +%s){%d} *" % (_NUMBER, _NUMBER, columns - 1))
         self._counter = _LineCounter() if counted else None
         self._number = 0
         self._line_bytes = MAX_LINE

@@ -13,6 +13,8 @@ from ictus_sim._board import Adc, Episode, Faults, VirtualBoard
 from ictus_sim._synthetic import synthetic_recording
 from support.wire import PATIENCE_S, blocks_in, gaps_in, laid_out, read_to_end, read_until
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*samples arrive at a rate")  # Most boards here run fast.
+
 EEG = synthetic_recording(20, channels=3)
 COUNTS = np.concatenate(list(EEG.blocks()))
 
@@ -124,7 +126,7 @@ def test_a_recording_runs_out_when_its_reader_has_left():
 
 
 def test_a_board_left_streaming_is_taken_over():
-    with VirtualBoard(synthetic_recording(600), "cyton", speed=0) as board, Link(board.settings, live=False) as link:
+    with VirtualBoard(synthetic_recording(200), "cyton", speed=0) as board, Link(board.settings, live=False) as link:
         earlier = os.open(board.port, os.O_RDWR | os.O_NOCTTY)
         os.write(earlier, b"b")
         assert os.read(earlier, 1) == b"\xa0"
