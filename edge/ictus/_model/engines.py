@@ -1,16 +1,22 @@
 """Chooses what runs a model's graph, and checks it against the model's known answers."""
 
+import os
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ictus._deployed.folder import deployed_folder
 from ictus._errors import DamagedModelError, IctusError
 from ictus._features.entry import ONE
+from ictus._model.integer import IntegerClassifier, UnsupportedGraphError
 from ictus._model.manifest import Manifest
 from ictus._model.onnx_engine import OnnxClassifier
 
 ENGINES = ("onnx", "integer")
+
+# onnxruntime's releases report their use to Microsoft, unless this is set before they load.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 
 class Classifier(Protocol):
@@ -24,9 +30,27 @@ class Classifier(Protocol):
 
 
 def open_classifier(content: bytes, manifest: Manifest, engine: str | None) -> Classifier:
+    """By default a host takes onnxruntime, and a deployed folder the integer engine if it can run the graph."""
     if engine not in (None, *ENGINES):
         raise IctusError(f"there is no engine {engine!r}; choose {' or '.join(ENGINES)}")
-    classifier = OnnxClassifier(content)
+    if engine is None and deployed_folder():
+        return _open_leanest(content, manifest)
+    if engine == "integer":
+        return _checked(IntegerClassifier(content, len(manifest.pipeline.features)), manifest)
+    return _checked(OnnxClassifier(content), manifest)
+
+
+def _open_leanest(content: bytes, manifest: Manifest) -> Classifier:
+    try:
+        return open_classifier(content, manifest, "integer")
+    except (UnsupportedGraphError, DamagedModelError) as refusal:
+        try:
+            return open_classifier(content, manifest, "onnx")
+        except IctusError as error:
+            raise type(error)(f"{refusal}; and {error}") from None
+
+
+def _checked(classifier: Classifier, manifest: Manifest) -> Classifier:
     scores = classifier.scores(np.array([manifest.known_inputs], np.int32))[0] / ONE
     expected = np.array(manifest.known_outputs)
     if scores.shape != expected.shape or not np.abs(scores - expected).max() <= classifier.tolerance:

@@ -60,6 +60,10 @@ def default_model_path() -> Path:
     """A deployed folder keeps its model beside the package; an installed ictus has it in `ictus_models`."""
     from importlib.util import find_spec
 
+    from ictus._deployed.folder import MODEL, deployed_folder
+
+    if folder := deployed_folder():
+        return folder / MODEL
     host_package = find_spec("ictus_models")
     if host_package is None or host_package.origin is None:
         raise IctusError("there is no default model here; give one with --model")

@@ -1,0 +1,22 @@
+"""The `ictus` command of a deployed folder."""
+
+from pathlib import Path
+
+from ictus._cli import Command, complain, dispatch
+from ictus._deployed.folder import require_right_machine
+from ictus._errors import IctusError
+
+BOARD_COMMANDS = {
+    "run": Command("ictus._station.run_command", "Watch a serial EEG board and raise alarms."),
+    "ports": Command("ictus._link.ports_command", "List the serial ports that are present."),
+    "test-alarm": Command("ictus._station.test_alarm_command", "Fire a test alarm through every configured output."),
+}
+_SELFTEST = Command("ictus._deployed.selftest_command", "Check that this board computes what the host did.")
+
+
+def main(folder: Path) -> int:
+    try:
+        require_right_machine(folder)
+    except IctusError as error:
+        return complain(error)
+    return dispatch({**BOARD_COMMANDS, "selftest": _SELFTEST})

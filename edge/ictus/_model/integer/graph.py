@@ -1,0 +1,95 @@
+"""Reads the nodes and constants of an ONNX graph."""
+
+from array import array
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus._errors import IctusError
+from ictus._model.protobuf import children, fields, read_varint, text
+
+# Field numbers and types from onnx.proto.
+_GRAPH_NODES, _GRAPH_TENSORS = 1, 5
+_NODE_INPUTS, _NODE_OUTPUTS, _NODE_OPERATOR, _NODE_ATTRIBUTES = 1, 2, 4, 5
+_NAME, _INT, _STRING, _FLOATS, _INTS, _STRINGS = 1, 3, 4, 7, 8, 9
+_TENSOR_SHAPE, _TENSOR_TYPE, _TENSOR_FLOATS, _TENSOR_INTS, _TENSOR_NAME, _TENSOR_RAW = 1, 2, 4, 7, 8, 9
+FLOAT, _INT64 = 1, 7
+
+
+class UnsupportedGraphError(IctusError):
+    """The integer engine cannot run this graph; onnxruntime may."""
+
+    @classmethod
+    def because(cls, reason: str) -> "UnsupportedGraphError":
+        return cls(f"the integer engine cannot run it: {reason}")
+
+
+class Node(NamedTuple):
+    """An attribute is decoded when it is asked for, so that a large forest is never in memory all at once."""
+
+    operator: str
+    inputs: list[str]
+    outputs: list[str]
+    attributes: dict[str, memoryview]
+
+    def integer(self, name: str, default: int) -> int:
+        return int(next(iter(_integers(self._attribute(name), _INT)), default))
+
+    def text(self, name: str, default: str) -> str:
+        return text(self._attribute(name), _STRING) or default
+
+    def floats(self, name: str) -> NDArray[np.float32]:
+        return _floats(self._attribute(name), _FLOATS)
+
+    def integers(self, name: str) -> NDArray[np.int64]:
+        return _integers(self._attribute(name), _INTS)
+
+    def strings(self, name: str) -> Iterator[memoryview]:
+        return children(self._attribute(name), _STRINGS)
+
+    def _attribute(self, name: str) -> memoryview:
+        return self.attributes.get(name, memoryview(b""))
+
+
+def read_nodes(graph: memoryview) -> Iterator[Node]:
+    for node in children(graph, _GRAPH_NODES):
+        inputs, outputs = (
+            [bytes(name).decode(errors="replace") for name in children(node, number)]
+            for number in (_NODE_INPUTS, _NODE_OUTPUTS)
+        )
+        attributes = {text(attribute, _NAME): attribute for attribute in children(node, _NODE_ATTRIBUTES)}
+        yield Node(text(node, _NODE_OPERATOR), inputs, outputs, attributes)
+
+
+def read_constants(graph: memoryview) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Those of float32 and int64; no supported operator takes any other."""
+    for tensor in children(graph, _GRAPH_TENSORS):
+        kind = _integers(tensor, _TENSOR_TYPE).tolist()
+        if kind not in ([FLOAT], [_INT64]):
+            continue
+        values: NDArray[Any] = _floats(tensor, _TENSOR_FLOATS) if kind == [FLOAT] else _integers(tensor, _TENSOR_INTS)
+        if not len(values):
+            values = np.frombuffer(b"".join(children(tensor, _TENSOR_RAW)), values.dtype)
+        yield text(tensor, _TENSOR_NAME), values.reshape(_integers(tensor, _TENSOR_SHAPE).tolist())
+
+
+def _floats(message: memoryview, wanted: int) -> NDArray[np.float32]:
+    content = bytearray()
+    for packed_or_single in children(message, wanted):
+        content += packed_or_single
+    return np.frombuffer(content, np.float32)
+
+
+def _integers(message: memoryview, wanted: int) -> NDArray[np.int64]:
+    values = array("Q")
+    for number, value in fields(message):
+        if number == wanted and isinstance(value, int):
+            values.append(value)
+        elif number == wanted and isinstance(value, memoryview):
+            position = 0
+            while position < len(value):
+                packed, position = read_varint(value, position)
+                values.append(packed)
+    return np.frombuffer(values, np.int64)

@@ -1,0 +1,85 @@
+"""Puts a deployed folder together."""
+
+import py_compile
+import shutil
+import warnings
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from ictus import IctusError, IctusWarning, Model
+from ictus._deployed.folder import CODE, CONFIG, MODEL, PACKAGE, RECORD, Build, Deployment
+from ictus._errors import DamagedModelError
+from ictus._files import write_whole
+from ictus._model.integer import UnsupportedGraphError
+from ictus._station.config import EXAMPLE_CONFIG
+from ictus_tools._deploy.known_answers import selftest_files
+from ictus_tools._deploy.libraries import libraries_for
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_PROGRAMS = ("ictus", "install.sh")
+_WITHOUT_ONNXRUNTIME = ("armv7",)
+
+
+def deploy(model: Model, target: str, folder: Path) -> str:
+    """Make or update `folder`, and return the engine that it will use."""
+    _require_ours(folder)
+    engine = _choose_engine(model, target)
+    libraries = {f"libictus-{cpu.name}.so": (cpu, code) for cpu, code in libraries_for(target).items()}
+    builds = [Build(name, zlib.crc32(code), list(cpu.needs)) for name, (cpu, code) in libraries.items()]
+    files = {
+        RECORD: Deployment(target, builds).to_json().encode(),  # First, so that a second try knows the folder.
+        MODEL: model._content,
+        **{f"{CODE}/{name}": code for name, (_, code) in libraries.items()},
+        **{name: (_TEMPLATES / name).read_bytes() for name in (*_PROGRAMS, "ictus.service")},
+        **selftest_files(model, engine),
+        **_package(),
+    }
+    _write(folder, files)
+    return engine
+
+
+def _require_ours(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise IctusError(f"{folder}: it is a file; -o takes a folder")
+    if folder.exists() and any(folder.iterdir()):
+        try:
+            Deployment.read(folder)
+        except IctusError:
+            raise IctusError(f"{folder}: it is not empty and not a deployed folder; choose a new one") from None
+
+
+def _choose_engine(model: Model, target: str) -> str:
+    model._classifier("onnx")  # A damaged model is reported as that, whatever the integer engine makes of it.
+    try:
+        return model._classifier("integer").engine
+    except (UnsupportedGraphError, DamagedModelError) as refusal:
+        if target in _WITHOUT_ONNXRUNTIME:
+            raise IctusError(
+                f"{refusal}; and there is no onnxruntime for {target}. "
+                "Use 64-bit Raspberry Pi OS and --target aarch64, or trees, a linear model or an MLP"
+            ) from None
+        warnings.warn(f"{refusal}; the board will need onnxruntime, and more memory", IctusWarning, stacklevel=1)
+        return "onnx"
+
+
+def _package() -> dict[str, bytes]:
+    """The kernels' source goes along, never to be imported, so that the library can tell that it belongs."""
+    sources = {source.relative_to(PACKAGE.parent): source for source in sorted(PACKAGE.rglob("*.py"))}
+    return {f"{CODE}/{name}": source.read_bytes() for name, source in sources.items() if name.parts[1] != "measures"}
+
+
+def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+    if (folder / CODE).exists():
+        shutil.rmtree(folder / CODE)
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    for name in _PROGRAMS:
+        (folder / name).chmod(0o755)
+    if not ((folder / CONFIG).exists() or (folder / CONFIG).is_symlink()):
+        write_whole(folder / CONFIG, EXAMPLE_CONFIG)
+    # Bytecode that is checked by content outlives a copy, and spares a read-only folder compiling at every start.
+    for name in files:
+        if name.endswith(".py") and "_kernels" not in name:
+            mode = py_compile.PycInvalidationMode.CHECKED_HASH
+            py_compile.compile(str(folder / name), dfile=name, doraise=True, invalidation_mode=mode)

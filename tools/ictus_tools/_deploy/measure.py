@@ -1,0 +1,143 @@
+"""Measures a deployed folder on this machine against its targets: `python -m ictus_tools._deploy.measure`."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from ictus import Detector, Model, load_model
+from ictus._cli import CHECK_FAILED, DONE
+from ictus._deployed.folder import this_machine
+from ictus._deployed.library import Library, fastest_library
+from ictus._deployed.selftest_command import peak_memory_mb
+from ictus._model.integer.compiler import compile_graph
+from ictus._pipeline.backend import bind_classify
+from ictus._stream import Counts
+from ictus_sim import synthetic_recording
+from ictus_sim._board import VirtualBoard
+from ictus_tools._deploy.assembly import deploy
+
+_RECORDING = synthetic_recording(300, channels=8, rate_hz=250, seizures=[(60, 100)])
+_REPEATS = 7
+_PATIENCE_S = 300
+
+
+class Figure(NamedTuple):
+    name: str
+    value: float
+    limit: float
+    unit: str
+    detail: str = ""
+    at_least: bool = False
+
+    @property
+    def met(self) -> bool:
+        return self.value >= self.limit if self.at_least else self.value <= self.limit
+
+
+def bare_python(folder: Path, *extra: str) -> Path:
+    """A Python that has NumPy, pyserial and the `extra` distributions, and nothing else."""
+    venv.create(folder, symlinks=True)
+    packages = next(folder.glob("lib/*/site-packages"))
+    for distribution in map(metadata.distribution, ("numpy", "pyserial", *extra)):
+        for top in {file.parts[0] for file in distribution.files or ()} - {"..", "__pycache__"}:
+            (packages / top).symlink_to(str(distribution.locate_file(top)))
+    return folder / "bin" / "python3"
+
+
+@contextmanager
+def _station(command: Sequence[str | Path], *flags: str, speed: float) -> Iterator[tuple[VirtualBoard, int, float]]:
+    """`run` on a virtual Cyton, with its process number and the seconds that it took to report its start."""
+    with TemporaryDirectory() as scratch, VirtualBoard(_RECORDING, "cyton", speed=speed) as board:
+        words = [*command, "run", *flags, *board.settings.as_flags(), "--journal", Path(scratch, "journal.jsonl")]
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        begun = time.perf_counter()
+        with subprocess.Popen(words, stdout=subprocess.PIPE, env=environment) as process:
+            try:
+                if not (process.stdout and process.stdout.readline()):
+                    raise RuntimeError(f"{words} did not start")
+                yield board, process.pid, time.perf_counter() - begun
+            finally:
+                process.terminate()
+                process.communicate()
+
+
+def run_memory_mb(command: Sequence[str | Path], *flags: str) -> float:
+    """The peak over five minutes of EEG, with an alarm, its journal and its clip."""
+    with _station(command, *flags, speed=50) as (board, process, _):
+        if not board.wait(_PATIENCE_S):
+            raise RuntimeError(f"{command} did not read the whole recording")
+        return peak_memory_mb(process)
+
+
+def _start_s(command: Sequence[str | Path]) -> float:
+    with _station(command, speed=1) as (_, _, seconds):
+        return seconds
+
+
+def folder_mb(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / (1 << 20)
+
+
+def _speed(library: Library, model: Model) -> float:
+    """Both kernels on the same blocks, turn about, by the least processor time of each."""
+    extractor = Detector(model, _RECORDING.format, engine="integer")._extractor
+    blocks = [block for block in _RECORDING.blocks(1000) if isinstance(block, np.ndarray)]
+    features = extractor._features
+    rows = features.reshape(-1, features.shape[-1])
+    scores = np.empty((len(rows), len(model.classes)), np.int32)
+    network = compile_graph(model._content, rows.shape[1]).network
+
+    def seconds(step: Callable[[Counts], int], classify: Callable[[Counts, Counts], int]) -> float:
+        begun = time.process_time()
+        for block in blocks:
+            classify(rows[: step(block) * features.shape[1]], scores)
+        return time.process_time() - begun
+
+    step = library.bind("step", blocks[0], extractor.workspace, features, extractor._qualities, extractor._ends)
+    ahead = partial(seconds, step, library.bind("classify", rows, scores, network))
+    just_in_time = partial(seconds, extractor._step, bind_classify(network))
+    times = np.array([(just_in_time(), ahead()) for _ in range(3 * _REPEATS)]).min(axis=0)
+    return float(times[0] / times[1])
+
+
+def measure(scratch: Path) -> Iterator[Figure]:
+    model, folder = load_model(), scratch / "folder"
+    deploy(model, this_machine(), folder)
+    lean = [bare_python(scratch / "lean"), folder / "ictus"]
+    yield Figure("resident memory of run, integer engine", run_memory_mb(lean), 35, "MB")
+    with_onnx = [bare_python(scratch / "onnx", "onnxruntime"), folder / "ictus"]
+    yield Figure("the same with onnxruntime", run_memory_mb(with_onnx, "--engine", "onnx"), 65, "MB")
+    pairs = [(_start_s(lean), _start_s([sys.executable, "-m", "ictus_tools"])) for _ in range(_REPEATS)]
+    ahead, numba = map(statistics.median, zip(*pairs, strict=True))
+    yield Figure("start to first sample", ahead / numba, 1 / 3, "of numba's", f"{ahead:.2f} s and {numba:.2f} s")
+    yield Figure("the folder", folder_mb(folder), 2, "MB")
+    library = fastest_library(folder)
+    yield Figure("speed of the library", _speed(library, model), 0.8, "of numba's", library.file.name, at_least=True)
+
+
+def main() -> int:
+    print(f"{this_machine()}, Python {sys.version.split()[0]}, NumPy {np.__version__}")
+    missed = False
+    with TemporaryDirectory() as scratch:
+        for figure in measure(Path(scratch)):
+            target = f"at {'least' if figure.at_least else 'most'} {figure.limit:.2g}"
+            verdict = "met" if figure.met else "MISSED"
+            print(f"{figure.name:40}{figure.value:6.2f} {figure.unit:12}{target:14}{verdict:8}{figure.detail}".rstrip())
+            missed |= not figure.met
+    return CHECK_FAILED if missed else DONE
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,83 @@
+#!/bin/sh
+# Installs this folder as the systemd service "ictus". Run it again to update; an installed config is kept.
+set -eu
+
+usage="usage: sudo sh install.sh
+Copies this folder to /opt/ictus and its config to /etc/ictus, makes the user ictus, and starts the service.
+With DESTDIR set, it only copies the files, below that folder."
+
+fail() {
+    printf 'install.sh: %s\n' "$1" >&2
+    exit "${2:-2}"
+}
+
+case ${1:-} in
+    "") ;;
+    -h | --help) printf '%s\n' "$usage" && exit ;;
+    *) fail "$usage" ;;
+esac
+
+here=$(dirname "$(readlink -f "$0")")
+root=${DESTDIR:-}
+program=$root/opt/ictus
+config=$root/etc/ictus/ictus.toml
+
+copy_program() {
+    if [ -e "$program" ] && [ ! -f "$program/deployment.json" ] && [ -n "$(ls -A "$program")" ]; then
+        fail "$program exists and is not a deployed folder; move it away"
+    fi
+    mkdir -p "$program"
+    if [ "$(readlink -f "$program")" != "$here" ]; then
+        # Copy beside the old files first, so that a full disk leaves them working.
+        rm -rf "$program/.new"
+        mkdir "$program/.new"
+        cp -f "$here/deployment.json" "$program/.new/"
+        [ -f "$program/deployment.json" ] || cp "$here/deployment.json" "$program/"
+        for name in ictus ictus.service install.sh lib model.onnx selftest.bin selftest.json; do
+            cp -RL "$here/$name" "$program/.new/"
+        done
+        chmod -R u=rwX,go=rX "$program/.new"
+        rm -rf "${program:?}/lib"
+        mv -f "$program"/.new/* "$program/"
+        rmdir "$program/.new"
+    fi
+    chmod 755 "$program" "$program/ictus" "$program/install.sh"
+    # The service cannot write here, and would otherwise compile its Python at every start.
+    python3 -m compileall -q -x _kernels/ --invalidation-mode checked-hash "$program/lib"
+    mkdir -p "$root/usr/local/bin"
+    if [ ! -e "$root/usr/local/bin/ictus" ]; then
+        ln -sf /opt/ictus/ictus "$root/usr/local/bin/ictus"
+    fi
+    install -D -m 644 "$here/ictus.service" "$root/etc/systemd/system/ictus.service"
+}
+
+copy_config() {
+    if [ -e "$config" ] || [ -L "$config" ]; then
+        printf 'Kept %s\n' "$config"
+    else
+        install -D -m 640 "$here/ictus.toml" "$config" # It may hold passwords.
+    fi
+}
+
+start_service() {
+    getent passwd ictus >/dev/null ||
+        useradd --system --user-group --home-dir /var/lib/ictus --no-create-home --shell /usr/sbin/nologin ictus
+    for group in gpio audio; do
+        if getent group "$group" >/dev/null; then
+            usermod --append --groups "$group" ictus
+        fi
+    done
+    chgrp ictus "$config"
+    systemctl daemon-reload
+    systemctl enable ictus.service
+    systemctl restart ictus.service || fail "the service did not start; see why with: journalctl -u ictus -n 20" 1
+}
+
+[ -n "${DESTDIR:-}" ] || [ "$(id -u)" = 0 ] || fail "this needs root: sudo sh $0"
+python3 -B "$here/ictus" selftest || fail "the self-test did not pass, so nothing was installed" 1
+umask 022
+copy_program
+copy_config
+[ -z "${DESTDIR:-}" ] || exit 0
+start_service
+printf 'Installed and started. Set the port and the outputs in %s, then: sudo systemctl restart ictus\n' "$config"
