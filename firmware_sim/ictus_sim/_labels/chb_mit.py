@@ -7,9 +7,9 @@ from pathlib import Path
 from ictus import IctusError
 from ictus_sim._labels.annotations import Seizure
 
-_FILE = re.compile(r"^\W*file name\W+([^\s,;\"]+)", re.IGNORECASE | re.MULTILINE)
+_FILE = re.compile(r"^[^\w\n]*file name\W+([^\s,;\"]+)", re.IGNORECASE | re.MULTILINE)
 _COUNT = re.compile(r"number of seizures in file\W+(\d{1,6})", re.IGNORECASE)
-_TIME = re.compile(r"seizure *\d* *(start|end) +time[\s:,;\"]+(\d{1,9}(?:[.,]\d+)?)", re.IGNORECASE)
+_TIME = re.compile(r"seizure[ \d]{0,12}(start|end) +time[\s:,;\"]+(\d{1,9}(?:[.,]\d+)?)", re.IGNORECASE)
 _WFDB_RATE = re.compile(rb"..\x17\xfc## time resolution: ([1-9]\d{0,5})", re.DOTALL)
 _WFDB_ONSET, _WFDB_OFFSET, _WFDB_SKIP, _WFDB_TEXT = 32, 33, 59, 63
 

@@ -15,7 +15,7 @@ from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_re
 from ictus_sim._labels.manifest import manifest_above, manifest_seizures
 from ictus_sim._labels.tables import holds_detections, read_table, table_seizures
 
-LIMIT_BYTES = 16 << 20
+LIMIT_BYTES = 8 << 20
 _OWN_NAME = r"[_.-](?:events|labels|seizures|annotations)\.(?:tsv|csv|txt)"
 _FOLDER_WIDE = r"(?:labels|seizures|annotations)\.(?:tsv|csv)"
 _DATA_SET_LIST = r".*-summary\.txt|seizures-list-.*\.txt"

@@ -8,7 +8,8 @@ from ictus_sim._cells import DAY_S, seconds_since_1970
 from ictus_sim._labels.annotations import Seizure, Target
 
 _FIELD = re.compile(
-    r"^\W*(file name|registration (?:start|end) time|(?:seizure )?(?:start|end) time)(.*)", re.IGNORECASE | re.MULTILINE
+    r"^[^\w\n]*(file name|registration (?:start|end) time|(?:seizure )?(?:start|end) time)(.*)",
+    re.IGNORECASE | re.MULTILINE,
 )
 _TIME_OF_DAY = re.compile(r"(\d\d?)[.:](\d\d)[.:](\d\d)(\(electric)?", re.IGNORECASE)
 

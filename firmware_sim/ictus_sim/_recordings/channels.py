@@ -40,9 +40,8 @@ def other_kind(label: str) -> str | None:
         return "an index"
     if "eeg" in words:
         words = [word for word in words if word != "sec"]  # EEG(sec) is the secondary lead
-    if not re.fullmatch(
-        r"\W*[a-z](?:\W+[mun]?s\W*)?", text
-    ):  # t, n and i say something alone or as in "t (s)", not in T3
+    # t, n and i say something alone or as in "t (s)", but not in T3.
+    if not re.fullmatch(r"\W*[a-z](?:\W+[mun]?s\W*)?", text):
         words = [word for word in words if len(word) > 1]
     return next((kind for kind, names in _NOT_EEG.items() if any(re.fullmatch(names, word) for word in words)), None)
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ictus import Gap, IctusError, IctusWarning
 from ictus._stream import FULL_SCALE, Counts
 from ictus_sim._recordings.source import Source, Stream
-from ictus_sim._recordings.units import check_amplitude, microvolts_in, window_swings
+from ictus_sim._recordings.units import check_amplitude, stated_microvolts, window_swings
 
 Values = NDArray[np.float64]
 
@@ -51,14 +51,14 @@ class FloatSource(Source):
         """Blocks of some columns in the file's units, NaN where a value is missing."""
 
     def stream(self, chosen: Sequence[int], unit: float | None) -> Stream:
-        factors = [unit or microvolts_in(self.columns[index].unit) or 1.0 for index in chosen]
+        columns = [self.columns[index] for index in chosen]
+        factors = [unit or stated_microvolts(self.where, column.label, column.unit) for column in columns]
         survey = self._survey(chosen, factors)
         if not self.trusted_unit or unit:
             check_amplitude(self.where, np.concatenate(survey.swings_uv), factors[0], insisted=unit is not None)
         step, count = self._step(survey), len(chosen)
         read = partial(self._counts, chosen, factors, step)
-        rate_hz = self.columns[chosen[0]].rate_hz
-        return Stream(rate_hz, survey.samples, [step] * count, [0.0] * count, [FULL_SCALE] * count, read)
+        return Stream(columns[0].rate_hz, survey.samples, [step] * count, [0.0] * count, [FULL_SCALE] * count, read)
 
     def _survey(self, chosen: Sequence[int], factors: Sequence[float]) -> _Survey:
         survey, mender = _Survey(), _Mender(len(chosen))

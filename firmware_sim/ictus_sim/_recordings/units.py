@@ -13,7 +13,7 @@ WINDOW = 128
 _MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 _PREFIXES = {"": "V", "m": "mV", "milli": "mV", "u": "uV", "micro": "uV", "n": "nV", "nano": "nV"}
 # The micro sign arrives as Latin-1, as Greek, as UTF-8 read as Latin-1, as Shift JIS, or lost in decoding.
-_MICRO_SIGN = re.compile("\u00c2?[\u00b5\u03bc]|\u00ce\u00bc|[\u0083\u0192]\u00ca|[\ufffd?]+(?=[vV])")
+_MICRO_SIGN = re.compile("\u00c2?[\u00b5\u03bc]|\u00ce\u00bc|[\u0083\u0192]\u00ca|[\ufffd?]{1,3}(?=[vV])")
 USUAL_UV = (0.5, 5000.0)
 _POSSIBLE_UV = (0.05, 200_000.0)
 _TYPICAL_UV = 30.0
@@ -23,6 +23,17 @@ def microvolts_in(unit: str) -> float | None:
     """How many microvolts one `unit` is, or None if it is not a voltage."""
     match = re.fullmatch(r"([a-z]*?) ?v(?:olts?)?", _MICRO_SIGN.sub("u", unit.strip()).lower())
     return _MICROVOLTS[_PREFIXES[match[1]]] if match and match[1] in _PREFIXES else None
+
+
+def stated_microvolts(where: str, label: str, unit: str) -> float:
+    """Like `microvolts_in`, for a signal that is to be read. With no unit it is taken to be in microvolts."""
+    factor = microvolts_in(unit or "uV")
+    if factor is None:
+        raise IctusError(
+            f"{where}: signal {label!r} has the unknown unit {unit!r}; "
+            "give V, mV, uV, nV or the microvolts in one count with --unit"
+        )
+    return factor
 
 
 def parse_unit_option(unit: str | float) -> float:

@@ -76,6 +76,11 @@ def test_an_amplitude_that_cannot_be_eeg_names_the_flag(opened, factor, hint):
         opened(table_text(EEG * factor), rate_hz=256)
 
 
+def test_counts_are_not_taken_for_microvolts(opened):
+    with pytest.raises(IctusError, match=r"unknown unit 'counts'.*--unit"):
+        opened(table_text(EEG, "C3 (counts),C4 (counts)"), rate_hz=256)
+
+
 def test_a_user_who_insists_is_refused_only_the_impossible(opened):
     with pytest.warns(IctusWarning, match="unusual"):
         opened(table_text(EEG * 300), rate_hz=256, unit="uV")

@@ -16,7 +16,7 @@ from ictus._text import open_binary
 from ictus_sim._recordings.edf.header import SignalHeader, peek_header, read_header
 from ictus_sim._recordings.edf.timeline import read_timeline
 from ictus_sim._recordings.source import Column, Source, Stream
-from ictus_sim._recordings.units import USUAL_UV, WINDOW, check_amplitude, microvolts_in, window_swings
+from ictus_sim._recordings.units import USUAL_UV, WINDOW, check_amplitude, stated_microvolts, window_swings
 
 _READ_BYTES = 1 << 19
 _PROBES = 24
@@ -46,7 +46,7 @@ class EdfSource(Source):
 
     def stream(self, chosen: Sequence[int], unit: float | None) -> Stream:
         signals = [self._signals[index] for index in chosen]
-        factors = [unit or self._microvolts_in_unit(signal) for signal in signals]
+        factors = [unit or stated_microvolts(self.where, signal.label, signal.unit) for signal in signals]
         scales, offsets = [], []
         for signal, factor in zip(signals, factors, strict=True):
             gain = (signal.physical[1] - signal.physical[0]) / (signal.digital[1] - signal.digital[0])
@@ -62,15 +62,6 @@ class EdfSource(Source):
         return Stream(
             width / self._header.record_s, samples, scales, offsets, rails, partial(self._read, signals, rails)
         )
-
-    def _microvolts_in_unit(self, signal: SignalHeader) -> float:
-        factor = microvolts_in(signal.unit or "uV")
-        if factor is None:
-            raise IctusError(
-                f"{self.where}: signal {signal.label!r} has the unknown unit {signal.unit!r}; "
-                "give V, mV, uV or nV with --unit"
-            )
-        return factor
 
     def _probe(self, signals: Sequence[SignalHeader]) -> list[list[Counts]]:
         """A short stretch of each signal, as a column, from places all over the file."""

@@ -39,8 +39,9 @@ def read_timeline(path: Path, header: Header) -> Timeline:
             if lists and not lists[0].text:
                 delay_s = lists[0].onset if record == 0 else delay_s
                 late_s = lists[0].onset - delay_s - runs[-1][1] - (record - runs[-1][0]) * header.record_s
-                if header.kind.endswith("+D") and abs(late_s) > tolerance_s:
-                    _check_order(path, record, late_s)
+                if header.kind.endswith("+D") and late_s < -header.record_s / 2:
+                    raise IctusError(f"{path}: record {record + 1} starts {-late_s:g} s before the last one ends")
+                if header.kind.endswith("+D") and late_s > tolerance_s:
                     runs.append((record, lists[0].onset - delay_s))
             notes += [Annotation(note.onset - delay_s, note.duration, note.text) for note in lists if note.text]
             if len(notes) > MAX_ANNOTATIONS:
@@ -54,11 +55,6 @@ def read_annotations(path: Path, start: datetime | None) -> list[Annotation]:
     timeline = read_timeline(path, header)
     shift_s = (header.start - start).total_seconds() + timeline.delay_s if header.start and start else 0.0
     return [note._replace(onset=note.onset + shift_s) for note in timeline.annotations]
-
-
-def _check_order(path: Path, record: int, late_s: float) -> None:
-    if late_s < 0:
-        raise IctusError(f"{path}: record {record + 1} starts {-late_s:g} s before the one ahead of it ends")
 
 
 def _timed_lists(content: bytes) -> list[Annotation]:

@@ -114,7 +114,8 @@ def _stated_unit(preamble: str) -> str:
 
 def _column(heading: str, general_unit: str) -> Column:
     name, unit = split_heading(heading)
-    return Column(name, 0, unit) if microvolts_in(unit) else Column(heading, 0, general_unit)
+    in_counts = electrodes(name) and re.fullmatch(r"counts?|adc|lsb|a\.?u\.?", unit.lower())
+    return Column(name, 0, unit) if microvolts_in(unit) or in_counts else Column(heading, 0, general_unit)
 
 
 def _behaviour(values: Values) -> str | None:
