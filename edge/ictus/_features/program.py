@@ -16,11 +16,11 @@ _Result = TypeVar("_Result")
 _MAX_SPAN = 1 << 16
 
 
-def _mean(span: int = 8) -> tuple[int, int, int]:
+def _mean(span: int) -> tuple[int, int, int]:
     return MEAN, whole("span", span, 1, _MAX_SPAN), 0
 
 
-def _change(span: int = 120, after: int = 20) -> tuple[int, int, int]:
+def _change(span: int, after: int) -> tuple[int, int, int]:
     return CHANGE, whole("span", span, 1, _MAX_SPAN), whole("after", after, 1, _MAX_SPAN)
 
 

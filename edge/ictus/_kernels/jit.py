@@ -35,7 +35,7 @@ class _KernelCache(FunctionCache):
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile `function` on first use, without numba's allocator, and keep the result on disk where that is possible."""
+    """Compile `function` on first use, without numba's allocator, and keep the result on disk if possible."""
     compiled = numba.njit(error_model="numpy", _nrt=False, nogil=True, no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # no writable folder, or no source file
         compiled._cache = _KernelCache(function)

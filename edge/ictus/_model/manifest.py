@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ictus._errors import IctusError
+from ictus._pipeline.layout import FEATURE_LIMIT
 from ictus._pipeline.settings import Pipeline
 from ictus._runtime.alarm import AlarmSettings
 
@@ -35,6 +36,8 @@ class Manifest:
             not 0 < len(self.known_inputs) == len(self.known_outputs)
             or {len(row) for row in self.known_inputs} != {len(self.pipeline.features)}
             or {len(row) for row in self.known_outputs} != {len(self.classes)}
+            or not all(abs(value) <= FEATURE_LIMIT for row in self.known_inputs for value in row)
+            or not all(-0.01 <= value <= 1.01 for row in self.known_outputs for value in row)
         ):
             raise IctusError("its known answers do not fit its features and classes")
         for threshold in self.presets.values():
@@ -57,5 +60,5 @@ class Manifest:
             return cls(**values)
         except IctusError:
             raise
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError, RecursionError) as error:
             raise IctusError(f"its manifest is damaged: {error!r}") from None

@@ -55,7 +55,7 @@ def butterworth(order: int, corner_hz: float, rate_hz: float, *, highpass: bool)
 
 
 def resampler_taps(ratio: Fraction) -> NDArray[np.int32]:
-    """A Kaiser-windowed sinc that cuts at half the lower rate, one row a fractional delay; a plain copy for equal rates."""
+    """A Kaiser-windowed sinc that cuts at half the lower rate, one row a fractional delay. Equal rates copy."""
     if ratio == 1:
         return np.full((2, 1), 1 << TAP_BITS, np.int32)
     stretch = max(float(ratio), 1.0)

@@ -93,4 +93,4 @@ class Extractor:
             raise IctusError(f"counts must be integers, not {block.dtype}; divide by the microvolts a count and round")
         if block.size and (block.min() < FULL_SCALE[0] or block.max() > FULL_SCALE[1]):
             raise IctusError(f"counts must fit in signed 24 bits; these reach from {block.min()} to {block.max()}")
-        return np.require(block, np.int32, "CAW")
+        return np.require(block, np.int32, ["C", "A", "W"])

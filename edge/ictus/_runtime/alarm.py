@@ -19,14 +19,17 @@ _MAX_WINDOWS = 3600
 class AlarmSettings:
     """How channel scores become an alarm.
 
-    A window's score is the mean of the best one in `pool_one_in` of its good channels, rounded up; that is averaged over
-    `smoothing` windows. The alarm starts after `persistence` windows in a row at `threshold` or above. It ends after
+    A window's score is the mean of its best good channels: one in `pool_one_in`, rounded up, and at least `pool_least`
+    as far as that is no more than half. It is averaged over `smoothing` windows, with `resting_score` for those before
+    a start or a fault. The alarm starts after `persistence` windows in a row at `threshold` or above. It ends after
     `release_windows` in a row below `release_share` of the threshold, and then cannot start for `refractory_s`.
     """
 
     threshold: float = 0.5
-    pool_one_in: int = 6
+    pool_one_in: int = 9
+    pool_least: int = 2
     smoothing: int = 4
+    resting_score: float = 0.25
     persistence: int = 2
     release_share: float = 0.6
     release_windows: int = 5
@@ -36,14 +39,15 @@ class AlarmSettings:
         for name in ("threshold", "release_share"):
             if not 0 < getattr(self, name) <= 1:
                 raise IctusError(f"{name} must be above 0 and at most 1, not {getattr(self, name)!r}")
-        for name in ("pool_one_in", "smoothing", "persistence", "release_windows"):
+        for name in ("pool_one_in", "pool_least", "smoothing", "persistence", "release_windows"):
             whole(name, getattr(self, name), 1, _MAX_WINDOWS)
-        if not 0 <= self.refractory_s <= 3600:
-            raise IctusError(f"refractory_s must be 0 to 3600, not {self.refractory_s!r}")
+        for name, most in (("resting_score", 1), ("refractory_s", 3600)):
+            if not 0 <= getattr(self, name) <= most:
+                raise IctusError(f"{name} must be 0 to {most}, not {getattr(self, name)!r}")
 
 
 def pool_size(good_channels: NDArray[np.int64], settings: AlarmSettings) -> NDArray[np.int64]:
-    return -(-good_channels // settings.pool_one_in)
+    return np.maximum(-(-good_channels // settings.pool_one_in), np.minimum(settings.pool_least, good_channels // 2))
 
 
 def pool(scores: NDArray[np.int32], good: NDArray[np.bool_], settings: AlarmSettings) -> NDArray[np.int64]:
@@ -62,7 +66,8 @@ class Alarm:
         self._settings = settings
         self._threshold = round(settings.threshold * ONE)
         self._release = round(settings.threshold * settings.release_share * ONE)
-        self._recent: deque[int] = deque(maxlen=settings.smoothing)
+        self._resting = [round(settings.resting_score * ONE)] * settings.smoothing
+        self._recent = deque(self._resting, maxlen=settings.smoothing)
         self._streak = 0
         self._ready_at = 0.0
 
@@ -87,5 +92,5 @@ class Alarm:
 
     def reset(self) -> None:
         """Forget the scores so far and end any alarm, with no refractory time: the seizure may still be going on."""
-        self._recent.clear()
+        self._recent.extend(self._resting)
         self.on, self.score, self._streak = False, NO_SCORE, 0

@@ -13,7 +13,7 @@ class Recipe:
 
     `estimator(seed)` gives an unfitted scikit-learn classifier, which is fitted on at most `max_rows` channel-windows.
     With `preictal_s`, the time that long before each onset is a third class. `augment` adds varied copies of each
-    recording, and `refit` fits a second time on the channels that look most ictal; both need sample weights.
+    recording, and `refit` fits a second time on the channels that look most ictal.
     """
 
     name: str

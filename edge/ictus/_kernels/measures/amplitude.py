@@ -48,7 +48,7 @@ def crest_factor(x: Ints, args: Ints, narrow: Ints, wide: Ints) -> int:
 
 @kernel
 def asymmetry(x: Ints, args: Ints, narrow: Ints, wide: Ints) -> int:
-    """How unevenly the energy lies above and below the mean: a share from 0 to 1, not a logarithm. Scaled as in `power`."""
+    """How unevenly the energy lies above and below the mean: 0 to 1, not a logarithm. Scaled as in `power`."""
     centred = narrow[: len(x)]
     centre(x, int64(20), centred)
     signed = int64(0)

@@ -106,7 +106,7 @@ def lz_count(symbols: Ints, narrow: Ints, wide: Ints) -> int:
 
 @kernel
 def normalised_lz(symbols: Ints, kinds: int, narrow: Ints, wide: Ints) -> int:
-    """The phrase count times log(n) / (n log(kinds)), Q16.16, rounded to nearest. The int64 products cannot overflow."""
+    """The phrase count times log(n) / (n log(kinds)), Q16.16, rounded to nearest. No int64 product overflows."""
     count = len(symbols)
     return ratio(lz_count(symbols, narrow, wide) * log2(count), count * log2(kinds))
 

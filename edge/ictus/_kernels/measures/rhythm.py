@@ -10,7 +10,7 @@ from ictus._kernels.jit import Ints, kernel
 def rhythmicity(x: Ints, args: Ints, narrow: Ints, wide: Ints) -> int:
     """Half the largest rise of the autocorrelation from an earlier trough, over lags up to `args[0]`.
 
-    Q16.16 from 0 to 1, rounded to nearest; 0 for a flat window. Samples are rescaled to 20 bits and products sum in int64.
+    Q16.16 from 0 to 1, rounded to nearest; 0 for a flat window. Samples are rescaled to 20 bits and sum in int64.
     """
     centred = narrow[: len(x)]
     centre(x, int64(20), centred)

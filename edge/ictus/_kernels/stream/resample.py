@@ -12,8 +12,8 @@ def resample(line: Ints, taps: Ints, rate_in: int, rate_out: int, phase: int, ou
     """Write the outputs that fall due during a block, and return their number.
 
     `line` is one tap row's length less one of history, then the block. Each input adds `rate_out` to `phase` and each
-    output takes `rate_in` away, so time is exact and never drifts. Row r of `taps` (Q22) gives the signal r / (rows - 1)
-    of an input earlier; the nearest row is used. Accumulates in int64, rounds to nearest and saturates.
+    output takes `rate_in` away, so time is exact and never drifts. Row r of `taps` (Q22) gives the signal
+    r / (rows - 1) of an input earlier; the nearest row is used. Accumulates in int64, rounds to nearest and saturates.
     """
     steps, width = taps.shape[0] - 1, taps.shape[1]
     made = int64(0)

@@ -12,7 +12,7 @@ from ictus._pipeline.layout import FEATURE_LIMIT, OK, Workspace
 
 
 def _switch() -> Callable[[int, Ints, Ints, Ints, Ints], int]:
-    """One kernel that calls any in the catalogue by its place there. numba has no table of functions without objects."""
+    """One kernel that calls any in the catalogue by its place there. numba has no plain table of functions."""
     scope: dict[str, Any] = {f"kernel{code}": entry.kernel for code, entry in enumerate(CATALOGUE.values())}
     cases = "".join(
         f"    if code == {code}: return kernel{code}(x, args, narrow, wide)\n" for code in range(len(scope))

@@ -1,0 +1,129 @@
+"""The recipe of the model that ictus ships, and the recipes that it is compared with."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import Pipeline as Steps
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from ictus import AlarmSettings, Pipeline
+from ictus._features.syntax import parse_feature
+from ictus_models._recipes.recipe import Recipe
+
+_BANDS = [
+    f"(low={low}, high={high})" for low, high in ((1, 2), (2, 3.5), (3.5, 5.5), (5.5, 8), (8, 12), (12, 17), (17, 25))
+]
+_RHYTHM = "rhythmicity(seconds=0.6)"
+_FREQUENCY = "dominant_frequency(low=2, high=12)"
+_PEAK = "peak_share(low=2, high=12)"
+
+_OF_ONE_WINDOW = (
+    "power",
+    "line_length",
+    "latest(seconds=1) | line_length",
+    *(f"band_power{band}" for band in _BANDS),
+    *(f"relative_power{band}" for band in _BANDS),
+    "permutation_entropy(order=3)",
+    "permutation_entropy(order=4)",
+    "permutation_entropy(order=4, delay=2)",
+    "permutation_entropy(order=4, delay=4)",
+    "permutation_lz(order=4)",
+    "bubble_entropy(m=10)",
+    _RHYTHM,
+    f"difference | {_RHYTHM}",
+    "spectral_entropy(low=1, high=25)",
+    _PEAK,
+    _FREQUENCY,
+    "crest_factor",
+    "difference | crest_factor",
+    "asymmetry",
+    "difference | asymmetry",
+    "steadiness(parts=4)",
+    "steadiness(parts=8)",
+)
+_SUSTAINED = (
+    _RHYTHM,
+    _PEAK,
+    "difference | asymmetry",
+    "steadiness(parts=4)",
+    "crest_factor",
+    "permutation_entropy(order=4, delay=2)",
+    "bubble_entropy(m=10)",
+    f"relative_power{_BANDS[0]}",
+)
+_EVOLVING = (_FREQUENCY, "line_length")
+_AGAINST_BACKGROUND = (
+    "power",
+    "line_length",
+    "latest(seconds=1) | line_length",
+    *(f"band_power{band}" for band in _BANDS[1:]),
+    "permutation_entropy(order=4)",
+    _RHYTHM,
+    f"difference | {_RHYTHM}",
+    _FREQUENCY,
+)
+
+_FAMILIES = {
+    "power": {"power", "line_length", "band_power", "relative_power"},
+    "ordinal, LZ and bubble": {"permutation_entropy", "permutation_lz", "bubble_entropy"},
+    "rhythm": {"rhythmicity", "spectral_entropy", "peak_share", "dominant_frequency"},
+    "shape": {"crest_factor", "asymmetry", "steadiness"},
+    "change over time": {"mean", "change"},
+}
+
+
+def _boosted_trees(seed: int) -> HistGradientBoostingClassifier:
+    return HistGradientBoostingClassifier(
+        max_iter=120,
+        max_depth=5,
+        learning_rate=0.12,
+        min_samples_leaf=100,
+        l2_regularization=10,
+        max_features=0.3,
+        max_bins=63,
+        early_stopping=False,
+        random_state=seed,
+    )
+
+
+def _logistic(_seed: int) -> Steps:
+    return make_pipeline(StandardScaler(), LogisticRegression())
+
+
+_ALARM = AlarmSettings(smoothing=7, resting_score=0.55, persistence=1)
+
+DEFAULT = Recipe(
+    "default",
+    Pipeline(
+        [
+            *_OF_ONE_WINDOW,
+            *(f"{feature} | mean(span=6)" for feature in _SUSTAINED),
+            *(f"{feature} | change(span=6, after=1)" for feature in _EVOLVING),
+            *(f"{feature} | change(span=120, after=8)" for feature in _AGAINST_BACKGROUND),
+        ]
+    ),
+    _boosted_trees,
+    _ALARM,
+    max_rows=100_000,
+    augment=True,
+    refit=True,
+)
+LINE_LENGTH = Recipe("line-length", Pipeline(["line_length"]), _logistic, _ALARM)
+
+
+def ablations(recipe: Recipe) -> Iterator[Recipe]:
+    """The recipe without each family of features that it has, and then line length alone."""
+    for family, names in _FAMILIES.items():
+        kept = [text for text in recipe.pipeline.features if names.isdisjoint(_stage_names(text))]
+        if 0 < len(kept) < len(recipe.pipeline.features):
+            yield replace(recipe, name=f"without {family}", pipeline=replace(recipe.pipeline, features=kept))
+    if recipe is not LINE_LENGTH:
+        yield LINE_LENGTH
+
+
+def _stage_names(text: str) -> list[str]:
+    feature = parse_feature(text)
+    return [stage.name for stage in (feature.measure, *feature.contexts)]

@@ -1,0 +1,1 @@
+"""Running a model over recordings, and scoring what it did against their labels."""

@@ -1,0 +1,101 @@
+"""What a detector made of one recording."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import AlarmSettings, Detector, Event, Gap, Model, StreamFormat, Windows
+from ictus._features.entry import ONE
+from ictus._runtime.alarm import NO_SCORE, Alarm
+from ictus._stream import Counts
+from ictus_models._cases import Case
+
+
+class Episode(NamedTuple):
+    """An alarm or a fault, from the event that began it to the one that ended it."""
+
+    onset: float
+    offset: float
+    details: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The events, and the Q16.16 score of each window."""
+
+    duration_s: float
+    events: Sequence[Event]
+    times: NDArray[np.float64]
+    scores: NDArray[np.int32]
+    threshold: float
+    rate_hz: float
+
+    @property
+    def alarms(self) -> list[Episode]:
+        return self._episodes("alarm_on", "alarm_off")
+
+    @property
+    def faults(self) -> list[Episode]:
+        return self._episodes("signal_fault", "signal_ok")
+
+    @property
+    def blind(self) -> list[tuple[float, float]]:
+        """When no alarm could have been raised: faults, and gaps too long to bridge."""
+        gaps = [event for event in self.events if event.kind == "gap" and not event.details["bridged"]]
+        spans = [(gap.t, gap.t + gap.details["samples"] / self.rate_hz) for gap in gaps]
+        return sorted(spans + [(fault.onset, fault.offset) for fault in self.faults])
+
+    def _episodes(self, begins: str, ends: str) -> list[Episode]:
+        episodes = []
+        for event in self.events:
+            if event.kind == begins:
+                episodes.append(Episode(event.t, self.duration_s, event.details))
+            elif event.kind == ends:
+                episodes[-1] = Episode(episodes[-1].onset, event.t, episodes[-1].details | event.details)
+        return episodes
+
+    def alarms_under(self, settings: AlarmSettings) -> list[Episode]:
+        """The alarms that another threshold would have given. Only a fault or the end cuts one short here."""
+        if not len(self.scores) or self.scores.max() < round(settings.threshold * ONE):
+            return []
+        alarm = Alarm(replace(settings, smoothing=1))  # the scores are smooth already
+        fault_starts = {fault.onset for fault in self.faults}
+        edges = []
+        for t, score in zip(self.times.tolist(), self.scores.tolist(), strict=True):
+            if score != NO_SCORE:
+                edges += [t] * alarm.update(t, score)
+            elif t in fault_starts:
+                edges += [t] * alarm.on
+                alarm.reset()
+        edges += [self.duration_s] * alarm.on
+        return [Episode(onset, offset, {}) for onset, offset in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def detect(model: Model, stream: StreamFormat, blocks: Iterable[Counts | Gap], **options: Any) -> Outcome:
+    """Push `blocks` through a `Detector` with the given keyword options. Keeps 12 bytes a window."""
+    times, scores = array("d"), array("i")
+    observer = options.pop("on_windows", None)
+
+    def keep(windows: Windows) -> None:
+        times.extend(windows.times.tolist())
+        scores.extend(windows.scores.tolist())
+        if observer:
+            observer(windows)
+
+    detector = Detector(model, stream, on_windows=keep, **options)
+    events: list[Event] = []
+    for block in blocks:
+        events += detector.skip(block.samples) if isinstance(block, Gap) else detector.push(block)
+    events += detector.finish()
+    return Outcome(
+        detector.time_s, events, np.array(times), np.array(scores, np.int32), detector.threshold, stream.rate_hz
+    )
+
+
+def detect_case(model: Model, case: Case, **options: Any) -> Outcome:
+    recording = case.open()
+    return detect(model, recording.format, recording.blocks(), **options)

@@ -1,0 +1,128 @@
+"""Labelled, weighted rows of features, drawn from recordings."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ictus._features.syntax import parse_feature
+from ictus._pipeline.extractor import FeatureBatch
+from ictus._pipeline.layout import OK, UNKNOWN
+from ictus_models._cases import Case
+from ictus_models._jobs import run_each
+from ictus_models._recipes.recipe import Recipe
+from ictus_models._training.excerpts import Excerpt, choose_spans, excerpt_features, read_excerpts
+from ictus_models._training.variation import Copy, LeadIns, varied_copies
+
+BACKGROUND, SEIZURE, PREICTAL = range(3)
+
+_MOST_BACKGROUND_S = 48 * 3600
+_ICTAL_SHARE_OF_WINDOW = 0.75
+_UNCLEAR_BEFORE_S, _UNCLEAR_AFTER_S = 3, 10
+_ICTAL_WINDOWS_KEPT = 24
+_BACKGROUND_KEPT = 0.3
+_SHOWN_COLD = 0.3
+
+
+class Ictal(NamedTuple):
+    """Windows of one seizure, with all their channels, since only some of those may show it."""
+
+    features: NDArray[np.int32]
+    good: NDArray[np.bool_]
+    weights: NDArray[np.float64]
+
+
+class Rows(NamedTuple):
+    features: NDArray[np.int32]
+    label: int
+    weight: float
+
+
+@dataclass
+class Examples:
+    """What one subject gives."""
+
+    ictal: list[Ictal] = field(default_factory=list)
+    others: list[Rows] = field(default_factory=list)
+
+    @property
+    def classes_present(self) -> set[int]:
+        return {rows.label for rows in self.others} | ({SEIZURE} if self.ictal else set())
+
+
+def gather_examples(recipe: Recipe, cases: Sequence[Case], seed: int) -> dict[str, Examples]:
+    """By subject. What one subject gives depends on no other, so folds can share the result."""
+    subjects = sorted({case.subject for case in cases})
+    allowance_s = _MOST_BACKGROUND_S / min(len(subjects), 8)
+    jobs = ((recipe, [case for case in cases if case.subject == name], allowance_s, seed) for name in subjects)
+    return dict(zip(subjects, run_each("extracting features", _subject_examples, jobs), strict=True))
+
+
+def _subject_examples(recipe: Recipe, cases: Sequence[Case], allowance_s: float, seed: int) -> Examples:
+    rng = np.random.default_rng([seed, zlib.crc32(cases[0].subject.encode(errors="replace"))])
+    share = allowance_s / sum(case.duration_s for case in cases)
+    is_patient = any(case.seizures for case in cases)
+    examples, lead_ins = Examples(), LeadIns()
+    # Clips that begin in a seizure come last, when there is background to put before them.
+    for case in sorted(cases, key=lambda case: -min([onset for onset, _ in case.seizures], default=np.inf)):
+        recording = case.open()
+        for excerpt in read_excerpts(recording, choose_spans(recording, share, recipe.preictal_s, rng)):
+            if excerpt.duration_s < recipe.pipeline.window_s:
+                continue
+            copies = [Copy(excerpt)]
+            if recipe.augment:
+                lead_ins.offer(excerpt)
+                copies = varied_copies(excerpt, lead_ins, rng, is_patient=is_patient, postictal=case.aside)
+            for copy in copies:
+                _add(examples, recipe, copy, rng)
+    return examples
+
+
+def _add(examples: Examples, recipe: Recipe, copy: Copy, rng: Generator) -> None:
+    batch = excerpt_features(recipe.pipeline, copy.excerpt, copy.lead_in)
+    needs_background = np.array([_needs_background(feature) for feature in recipe.pipeline.features])
+    if copy.excerpt.starts_ictal and copy.lead_in is None:
+        batch.features[..., needs_background] = UNKNOWN  # the only background it has is the seizure itself
+    examples.ictal += _ictal(batch, copy.excerpt, recipe.pipeline.window_s, rng)
+    for label, chosen in _seizure_free(batch.times, copy.excerpt, recipe):
+        rows = batch.features[chosen][batch.qualities[chosen] == OK]
+        share = _BACKGROUND_KEPT / np.sqrt(batch.features.shape[1]) * max(recipe.pipeline.hop_s, 1)
+        rows = rng.permutation(rows)[: int(np.ceil(share * len(rows)))]
+        # Else a missing background would give away the seizure clips, which mostly have none.
+        rows[np.ix_(rng.random(len(rows)) < _SHOWN_COLD, needs_background)] = UNKNOWN
+        if len(rows):
+            examples.others.append(Rows(rows, label, copy.weight))
+
+
+def _needs_background(feature: str) -> bool:
+    """A change over a few windows is a trend, and is known almost at once."""
+    return any(
+        stage.name == "change" and dict(stage.parameters)["after"] > 1 for stage in parse_feature(feature).contexts
+    )
+
+
+def _ictal(batch: FeatureBatch, excerpt: Excerpt, window_s: float, rng: Generator) -> Iterator[Ictal]:
+    good = batch.qualities == OK
+    for onset, offset in excerpt.seizures:
+        inside = (batch.times >= onset + _ICTAL_SHARE_OF_WINDOW * window_s) & (batch.times <= offset + window_s / 8)
+        windows = np.flatnonzero(inside & good.any(axis=1))
+        if len(windows):
+            # Early windows count most, for latency, and a long seizure little more than a short one.
+            weights = 1 / (1 + (batch.times[windows] - onset) / 25)
+            kept = rng.permutation(len(windows))[: _ICTAL_WINDOWS_KEPT * (1 if good.shape[1] > 2 else 3)]
+            scale = weights.sum() ** 0.25 / weights[kept].sum()
+            yield Ictal(batch.features[windows[kept]], good[windows[kept]], weights[kept] * scale)
+
+
+def _seizure_free(times: NDArray[np.float64], excerpt: Excerpt, recipe: Recipe) -> list[tuple[int, NDArray[np.bool_]]]:
+    unclear, preictal = np.zeros((2, len(times)), bool)
+    for onset, offset in excerpt.seizures:
+        unclear |= (times > onset - _UNCLEAR_BEFORE_S) & (
+            times < offset + max(_UNCLEAR_AFTER_S, recipe.pipeline.window_s)
+        )
+        preictal |= (times > onset - recipe.preictal_s) & (times <= onset)
+    return [(BACKGROUND, ~unclear & ~preictal), (PREICTAL, ~unclear & preictal)]

@@ -1,0 +1,93 @@
+"""Fits a recipe's estimator to examples."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import threadpool_limits
+
+from ictus_models._recipes.recipe import Recipe
+from ictus_models._training.examples import BACKGROUND, SEIZURE, Examples, Ictal
+
+Table = NDArray[np.int32]
+Scorer = Callable[[Table], NDArray[np.float64]]
+_Weighted = tuple[Table, NDArray[np.float64]]
+
+_BACKGROUND_PARTS = 3
+_ICTAL_ONE_IN = 3
+
+
+def fit(recipe: Recipe, subjects: Sequence[Examples], seed: int) -> tuple[Any, Table]:
+    """The fitted estimator, and the rows that it was given."""
+    # One thread, so that the same seed gives the same model on any number of cores.
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        scorer = _rough_scorer(subjects, recipe.max_rows // 4, seed) if recipe.refit else None
+        rows, labels = draw_rows(subjects, recipe.max_rows, seed, scorer)
+        return recipe.estimator(seed).fit(rows.astype(np.float64), labels), rows
+
+
+def _rough_scorer(subjects: Sequence[Examples], most: int, seed: int) -> Scorer:
+    rough = HistGradientBoostingClassifier(
+        max_iter=40, max_depth=4, learning_rate=0.2, max_bins=63, early_stopping=False, random_state=seed
+    ).fit(*draw_rows(subjects, most, seed, None))
+    return lambda rows: rough.predict_proba(rows)[:, SEIZURE]
+
+
+def draw_rows(
+    subjects: Sequence[Examples], most: int, seed: int, scorer: Scorer | None
+) -> tuple[Table, NDArray[np.int64]]:
+    """Rows and labels drawn by weight, which any estimator can take: three of background to one of another class.
+
+    With a `scorer`, only the third of a seizure's channels that look most ictal stand for it.
+    """
+    pools = _weighted_classes(subjects, scorer)
+    parts = {label: _BACKGROUND_PARTS if label == BACKGROUND else 1 for label in pools}
+    total = min(most, sum(len(rows) for rows, _ in pools.values()))
+    drawn, labels = [], []
+    for label, (rows, weights) in pools.items():
+        count = math.ceil(total * parts[label] / sum(parts.values()))
+        reach = np.cumsum(weights)
+        drawn.append(rows[np.searchsorted(reach, (np.arange(count) + 0.5) / count * reach[-1])])
+        labels += [label] * count
+    order = np.random.default_rng(seed).permutation(len(labels))
+    return np.concatenate(drawn)[order], np.array(labels)[order]
+
+
+def _weighted_classes(subjects: Sequence[Examples], scorer: Scorer | None) -> Mapping[int, _Weighted]:
+    """A subject counts for more with more data, but far from in proportion. Patients' background counts double."""
+    pieces: dict[int, list[_Weighted]] = {}
+    for examples in subjects:
+        for seizure, scores in zip(examples.ictal, _channel_scores(examples.ictal, scorer), strict=True):
+            chosen = seizure.good if scores is None else _most_ictal(seizure, scores)
+            weights = (seizure.weights / chosen.sum(axis=1))[:, None] * chosen
+            pieces.setdefault(SEIZURE, []).append(
+                (seizure.features[chosen], weights[chosen] / len(examples.ictal) ** 0.4)
+            )
+        size = sum(len(rows.features) for rows in examples.others)
+        for features, label, weight in examples.others:
+            weights = np.full(len(features), weight * (2 if examples.ictal else 1) / size**0.25)
+            pieces.setdefault(label, []).append((features, weights))
+    return {
+        label: (np.concatenate([rows for rows, _ in parts]), np.concatenate([weights for _, weights in parts]))
+        for label, parts in sorted(pieces.items())
+    }
+
+
+def _channel_scores(seizures: Sequence[Ictal], scorer: Scorer | None) -> Sequence[NDArray[np.float64] | None]:
+    if scorer is None or not seizures:
+        return [None] * len(seizures)
+    scores = scorer(np.concatenate([seizure.features.reshape(seizure.good.size, -1) for seizure in seizures]))
+    return np.split(scores, np.cumsum([seizure.good.size for seizure in seizures])[:-1])
+
+
+def _most_ictal(seizure: Ictal, scores: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Ranked by the score in this window and over the whole seizure."""
+    scores = scores.reshape(seizure.good.shape)
+    ranks = np.argsort(np.argsort(-np.where(seizure.good, scores + scores.mean(axis=0), -1), axis=1), axis=1)
+    return seizure.good & (ranks < math.ceil(seizure.good.shape[1] / _ICTAL_ONE_IN))

@@ -1,0 +1,47 @@
+"""Choosing thresholds from scores on subjects that the scoring model never saw."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from ictus import AlarmSettings
+from ictus._features.entry import ONE
+from ictus_models._cases import Case
+from ictus_models._scoring.outcome import Outcome
+from ictus_models._scoring.tally import DAY_S, Tally, tally
+
+FALSE_ALARMS_A_DAY = {"sensitive": 24.0, "balanced": 5.0, "quiet": 1.0}
+"""What each preset may spend."""
+
+DEFAULT_PRESET = "balanced"
+THRESHOLDS = tuple(expit(np.arange(7, -0.01, -0.05)).round(4).tolist())
+"""From the highest down to one half. Quiet on a little data is no reason to go lower."""
+
+Scored = tuple[Case, Outcome]
+
+
+def tally_at(scored: Sequence[Scored], settings: AlarmSettings, threshold: float) -> Tally:
+    """The total that `threshold` would have given, without the recordings that are set aside."""
+    settings = replace(settings, threshold=threshold)
+    tallies = (tally(case, outcome.alarms_under(settings), outcome.blind) for case, outcome in scored if not case.aside)
+    return sum(tallies, Tally())
+
+
+def choose_presets(scored: Sequence[Scored], settings: AlarmSettings) -> dict[str, float]:
+    """For each preset, the lowest threshold within its false alarms.
+
+    The search comes from above and stops at the first excess, because very low thresholds merge alarms into few.
+    """
+    days = tally_at(scored, settings, 1).free_s / DAY_S
+    presets = dict.fromkeys(FALSE_ALARMS_A_DAY, THRESHOLDS[0])
+    searching = dict(FALSE_ALARMS_A_DAY)
+    for threshold in THRESHOLDS:
+        loud = [(case, outcome) for case, outcome in scored if outcome.scores.max(initial=0) >= threshold * ONE - 1]
+        false_alarms = tally_at(loud, settings, threshold).false_alarms
+        searching = {name: budget for name, budget in searching.items() if false_alarms <= budget * days}
+        if not searching:
+            break
+        presets |= dict.fromkeys(searching, threshold)
+    return presets

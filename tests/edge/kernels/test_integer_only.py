@@ -1,0 +1,64 @@
+import importlib
+import pkgutil
+import re
+
+import numba
+import numpy as np
+import pytest
+from numba.core.dispatcher import Dispatcher
+
+import ictus._kernels
+from ictus import Pipeline
+from ictus._features.catalogue import CATALOGUE
+from ictus._kernels.stream.step import step
+from ictus._pipeline.extractor import Extractor
+from support.detectors import noise_with_bursts, stream
+
+FLOAT_TYPE = re.compile(r"(?<![\w.%@\"])(half|bfloat|float|double|fp128|x86_fp80)(?![\w.\"])")
+
+
+def compiled_afresh(kernel, signature):
+    """The kernel's LLVM IR with all that it calls, and no Python wrapper. numba shows none for a cached kernel."""
+    fresh = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(kernel.py_func)
+    fresh.compile(signature)
+    return fresh.inspect_llvm(signature)
+
+
+@pytest.fixture(scope="module")
+def step_ir():
+    list(Extractor(Pipeline(["power"]), stream()).push(noise_with_bursts(5)))
+    return compiled_afresh(step, step.signatures[0])
+
+
+def test_the_compiled_step_holds_no_float(step_ir):
+    assert len(step_ir) > 100_000
+    assert FLOAT_TYPE.findall(step_ir) == []
+
+
+def test_the_compiled_step_calls_nothing_outside_itself(step_ir):
+    external = set(re.findall(r"^declare [^@]*@([\w.]+)", step_ir, re.MULTILINE))
+    assert {name for name in external if not name.startswith("llvm.")} == set()
+
+
+def test_the_search_sees_a_float_that_slips_in():
+    @numba.njit
+    def mixes_signs(x):
+        return int((np.uint64(x[0]) + x[1]) * x[2])
+
+    assert FLOAT_TYPE.search(compiled_afresh(mixes_signs, (numba.int64[::1],)))
+
+
+def test_step_reaches_every_kernel_of_the_signal_path():
+    def callees(kernel):
+        scope = kernel.py_func.__globals__
+        return {scope[name] for name in kernel.py_func.__code__.co_names if isinstance(scope.get(name), Dispatcher)}
+
+    reached, waiting = set(), {step}
+    while waiting:
+        reached |= waiting
+        waiting = {callee for kernel in waiting for callee in callees(kernel)} - reached
+    names = [module.name for module in pkgutil.walk_packages(ictus._kernels.__path__, "ictus._kernels.")]
+    modules = [importlib.import_module(name) for name in names if ".classify" not in name]
+    defined = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+    assert {entry.kernel for entry in CATALOGUE.values()} <= reached
+    assert defined == reached

@@ -1,0 +1,58 @@
+"""Times two functions side by side."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import butter, sosfilt
+
+from ictus_sim import synthetic_recording
+
+RATE_HZ = 256
+_WINDOWS = 64  # too many for a branch predictor to learn by heart
+
+
+class Race(NamedTuple):
+    """Seconds of CPU time for one piece of work."""
+
+    title: str
+    peer: str
+    target: float
+    ours_s: float
+    peer_s: float
+
+    @property
+    def ratio(self) -> float:
+        return self.peer_s / self.ours_s
+
+
+def eeg_windows(samples: int) -> list[NDArray[np.int32]]:
+    """Synthetic EEG at 256 Hz, a quarter of it seizure, filtered to 0.5-70 Hz, in counts of 0.1 uV."""
+    duration_s = _WINDOWS * samples / RATE_HZ
+    recording = synthetic_recording(duration_s, channels=1, rate_hz=RATE_HZ, seizures=[(duration_s * 0.75, duration_s)])
+    signal = sosfilt(butter(2, (0.5, 70), "bandpass", fs=RATE_HZ, output="sos"), recording.microvolts()[:, 0])
+    return list(np.rint(signal * 10).astype(np.int32).reshape(_WINDOWS, samples))
+
+
+def _one_pass(function: Callable[[Any], object], inputs: Sequence[Any]) -> float:
+    start = time.process_time()
+    for each in inputs:
+        function(each)
+    return (time.process_time() - start) / len(inputs)
+
+
+def race(
+    ours: Callable[[Any], object], peer: Callable[[Any], object], inputs: Sequence[Any], seconds: float
+) -> tuple[float, float]:
+    """The best pass of each. They take turns, after a first call that may compile. A slow peer gets fewer inputs."""
+    ours(inputs[0])
+    peer(inputs[0])
+    affordable = max(int(seconds / 3 / max(_one_pass(peer, inputs[:1]), 1e-9)), 1)
+    peer_inputs = inputs[:: -(-len(inputs) // affordable)]
+    passes: list[tuple[float, float]] = []
+    deadline = time.process_time() + seconds
+    while len(passes) < 3 or time.process_time() < deadline:
+        passes.append((_one_pass(ours, inputs), _one_pass(peer, peer_inputs)))
+    return min(pair[0] for pair in passes), min(pair[1] for pair in passes)

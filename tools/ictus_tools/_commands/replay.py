@@ -1,0 +1,60 @@
+"""`ictus replay`"""
+
+import argparse
+from pathlib import Path
+
+from ictus import IctusError, load_model
+from ictus._cli import DONE, add_detector_options, complain
+from ictus._files import refuse_overwriting
+from ictus._link import PROTOCOLS
+from ictus._runtime.detector import alarm_settings
+from ictus._text import printable
+from ictus_tools._commands.recording_options import add_recording_options, reading_options
+
+EXAMPLE = "ictus replay night.edf -o results --report"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="recordings, or folders of them")
+    add("-o", "--output", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv for each recording")
+    add("--via", choices=PROTOCOLS, help="send the samples through a simulated serial link")
+    add("--report", action="store_true", help="write <stem>_report.html too, in DIR or here")
+    add("--warning", action="store_true", help="with a model that has a preictal class: give unconfirmed warnings")
+    add_detector_options(parser)
+    add_recording_options(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    from ictus_sim import open_recording
+    from ictus_tools import _replay
+    from ictus_tools._cases import recording_paths
+
+    model = load_model(args.model)
+    alarm_settings(model, args.preset)
+    paths = recording_paths(args.files, args.labels)
+    inputs = [*paths, *filter(None, (args.model, args.labels))]
+    status = DONE
+    for path, stem in zip(paths, _replay.output_stems(paths), strict=True):
+        folder = args.output or Path()
+        events = [folder / f"{stem}_events.tsv"] if args.output else []
+        reports = [folder / f"{stem}_report.html"] if args.report else []
+        try:
+            recording = open_recording(path, **reading_options(args))
+            inputs += filter(None, [recording.label_path])
+            for output in events + reports:
+                refuse_overwriting(output, inputs)
+            outcome = _replay.replay(
+                recording, model, args.via, engine=args.engine, preset=args.preset, warning=args.warning
+            )
+            for output in events:
+                _replay.save_events(output, recording, outcome)
+            for output in reports:
+                _replay.save_report(output, recording, model, outcome)
+        except IctusError as error:
+            status = complain(error)
+            continue
+        print(printable(f"{path}: {_replay.summary(recording, outcome)}"), *_replay.event_lines(outcome), sep="\n")
+        for output in events + reports:
+            print(printable(f"wrote {output}"))
+    return status

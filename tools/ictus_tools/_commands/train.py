@@ -1,0 +1,61 @@
+"""`ictus train`"""
+
+import argparse
+from pathlib import Path
+
+from ictus import IctusError, load_model
+from ictus._cli import BAD_INPUT, DONE, add_model_option
+from ictus._files import refuse_overwriting, write_whole
+from ictus._text import printable
+from ictus_tools._commands.recording_options import reading_options
+from ictus_tools._commands.training_options import add_training_options
+
+EXAMPLE = "ictus train recordings/ -o model.onnx"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help="the model file to write")
+    way = parser.add_mutually_exclusive_group().add_argument
+    way("--recipe", default="default", metavar="NAME", help="features and classifier: default, or a paper's")
+    for name, purpose in (
+        ("adapt", "fit --model to one person's labelled recordings"),
+        ("calibrate", "only set the thresholds of --model, from one person's seizure-free EEG"),
+    ):
+        way(f"--{name}", dest="personal", action="store_const", const=name, help=purpose)
+    add_model_option(parser)
+    add_training_options(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    from ictus_models._recipes import find_recipe
+    from ictus_models._training.personal import PERSONAL_METHODS
+    from ictus_models._training.trainer import train
+    from ictus_tools._cases import collect, warn_of_guessed_subjects, workers
+
+    if args.model and not args.personal:
+        raise IctusError("--model is the starting point of --adapt or --calibrate; give one of those")
+    if args.output.is_dir():
+        raise IctusError(f"{args.output}: this is a folder; name the model file")
+    recipe = find_recipe(args.recipe)
+    general = load_model(args.model) if args.personal else None
+    collection = collect(args.data, reading_options(args))
+    refuse_overwriting(args.output, collection.inputs + ([Path(general._source)] if general else []))
+    with workers(args.jobs):
+        try:
+            if general:
+                model = PERSONAL_METHODS[args.personal](general, collection.cases, args.seed)
+            else:
+                warn_of_guessed_subjects(collection)
+                model = train(recipe, collection.cases, args.seed)
+        except IctusError as error:
+            raise IctusError(f"{args.data[0]}: {error}") from None
+    write_whole(args.output, model._content)
+    cases = collection.cases
+    presets = ", ".join(f"{name} {threshold:g}" for name, threshold in model.presets.items())
+    print(
+        printable(f"wrote {args.output}:"),
+        f"{len(cases)} recordings, {sum(len(case.seizures) for case in cases)} seizures,",
+        f"{sum(case.duration_s for case in cases) / 3600:.2f} h; threshold {model.alarm.threshold:g}",
+        f"({presets or 'no presets'})",
+    )
+    return BAD_INPUT if collection.failures else DONE

@@ -1,0 +1,1 @@
+"""Scoring a model or a recipe on labelled recordings."""

@@ -1,0 +1,142 @@
+"""The figures of an evaluation, as one plain structure that the table, the JSON and the page all show."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ictus_models._scoring.tally import Tally, tally
+from ictus_models._training.thresholds import THRESHOLDS
+from ictus_tools._evaluate.evaluation import Evaluation, Result
+
+FORMAT_VERSION = 1
+Figures = dict[str, Any]
+
+_COUNTS = ("recordings", "seizures", "found_in_time", "events", "hits", "false_alarms")
+_RATES = ("sensitivity", "precision", "f1", "false_per_day", "alarm_share", "median_latency_s")
+_COLUMNS = ("hours", "in time", "latency s", "sensitivity", "precision", "F1", "false", "a day (95%)", "in alarm")
+
+
+def tally_figures(total: Tally) -> Figures:
+    return {
+        "hours": total.seconds / 3600,
+        "seizure_free_hours": total.free_s / 3600,
+        "blind_hours": total.blind_s / 3600,
+        **{name: getattr(total, name) for name in (*_COUNTS, *_RATES, "false_per_day_interval")},
+    }
+
+
+def _total(results: Iterable[Result]) -> Figures:
+    return tally_figures(sum((result.tally for result in results), Tally()))
+
+
+def total_of(results: Iterable[Result]) -> Figures:
+    return _total(result for result in results if not result.case.aside)
+
+
+def _grouped(results: Sequence[Result], key: Callable[[Result], str]) -> dict[str, Figures]:
+    return {name: _total(r for r in results if key(r) == name) for name in sorted(set(map(key, results)))}
+
+
+def _at(results: Sequence[Result], level: float | str) -> Figures:
+    """The total at one threshold, or at each model's own threshold for a preset."""
+    total = Tally()
+    for result in results:
+        threshold = result.model.presets[level] if isinstance(level, str) else level
+        alarms = result.outcome.alarms_under(replace(result.model.alarm, threshold=threshold))
+        total += tally(result.case, alarms, result.outcome.blind)
+    return tally_figures(total)
+
+
+def _section(results: Sequence[Result]) -> Figures:
+    counted = [result for result in results if not result.case.aside]
+    subjects = _grouped(counted, lambda result: result.case.subject)
+    defined = {rate: [row[rate] for row in subjects.values() if row[rate] is not None] for rate in _RATES}
+    presets = [name for name in results[0].model.presets if all(name in result.model.presets for result in results)]
+    return {
+        "total": total_of(results),
+        "mean_of_subjects": {rate: float(np.mean(values)) if values else None for rate, values in defined.items()},
+        "subjects": subjects,
+        "datasets": _grouped(counted, lambda result: result.case.dataset),
+        "set_aside": _grouped([result for result in results if result.case.aside], lambda result: result.case.dataset),
+        "presets": {name: _at(counted, name) for name in presets},
+        "curve": [{"threshold": threshold, **_at(counted, threshold)} for threshold in THRESHOLDS[::5]],
+        "thresholds": sorted({result.outcome.threshold for result in results}),
+        "recordings": [
+            {
+                "file": result.case.name,
+                "subject": result.case.subject,
+                "seizures": result.case.seizures,
+                "alarms": [alarm[:2] for alarm in result.outcome.alarms],
+                "latencies_s": result.tally.latencies,
+                "false_alarms": result.tally.false_alarms,
+            }
+            for result in results
+        ],
+    }
+
+
+def figures_of(evaluation: Evaluation) -> Figures:
+    """Subjects that the model was trained on are kept apart, under `seen`, and are in no other figure."""
+    groups = {
+        "unseen": [r for r in evaluation.results if not r.seen],
+        "seen": [r for r in evaluation.results if r.seen],
+    }
+    sections = {name: _section(results) if results else None for name, results in groups.items()}
+    return {"format_version": FORMAT_VERSION, "method": evaluation.method, **sections, "failed": evaluation.failures}
+
+
+def sections_of(figures: Figures) -> list[tuple[str, Figures]]:
+    titles = {"unseen": "Unseen subjects", "seen": "Subjects SEEN in training: no guide to new people"}
+    return [(title, figures[key]) for key, title in titles.items() if figures[key]]
+
+
+def _number(value: float | None, layout: str) -> str:
+    return "-" if value is None else format(value, layout)
+
+
+def _row(name: str, figures: Figures) -> list[str]:
+    interval = figures.get("false_per_day_interval")
+    return [
+        name,
+        _number(figures.get("hours"), ".2f"),
+        f"{figures['found_in_time']}/{figures['seizures']}" if figures.get("seizures") else "-",
+        _number(figures["median_latency_s"], ".1f"),
+        *(_number(figures[rate], ".2f") for rate in ("sensitivity", "precision", "f1")),
+        _number(figures.get("false_alarms"), "d"),
+        _number(figures["false_per_day"], ".1f") + (" ({:.1f}-{:.1f})".format(*interval) if interval else ""),
+        _number(figures["alarm_share"], ".1%"),
+    ]
+
+
+def _rows(title: str, groups: Iterable[tuple[str, Figures]]) -> list[list[str]]:
+    return [[title, *_COLUMNS], *(_row(name, figures) for name, figures in groups)]
+
+
+def tables_of(section: Figures) -> list[list[list[str]]]:
+    aside = [(f"{name} (set aside)", figures) for name, figures in section["set_aside"].items()]
+    tables = [
+        _rows("subject", [*section["subjects"].items(), ("mean of subjects", section["mean_of_subjects"])]),
+        _rows("data set", [*section["datasets"].items(), ("total", section["total"]), *aside]),
+        _rows("preset", section["presets"].items()),
+    ]
+    return [rows for rows in tables if len(rows) > 1]
+
+
+def comparisons_of(figures: Figures) -> list[tuple[list[list[str]], str]]:
+    """The tables of ablations and of personal models, each with a remark."""
+    comparisons = []
+    if "ablations" in figures:
+        remark = "Each is cross-validated in the same way, with thresholds of its own."
+        comparisons.append((_rows("recipe", figures["ablations"].items()), remark))
+    for method, pair in figures.get("personal", {}).items():
+        remark = f"The later recordings of {len(pair['subjects'])} people, after their earlier ones. {pair['verdict']}"
+        comparisons.append((_rows(method, [(name, pair[name]) for name in ("general", "personal")]), remark))
+    return comparisons
+
+
+KEY = (
+    "In time: seizures with an alarm that starts between onset and 4 s after offset; latency is the median over those. "
+    "Sensitivity, precision, F1 and false alarms follow SzCORE; the rate is over seizure-free, usable time."
+)

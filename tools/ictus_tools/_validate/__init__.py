@@ -1,0 +1,1 @@
+"""The integer path beside the float reference."""

@@ -1,0 +1,28 @@
+"""The engines against scikit-learn's stored answers, and against each other."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import Model
+from ictus._features.entry import ONE
+from ictus._model.integer import UnsupportedGraphError
+from ictus._model.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
+from ictus_tools._validate.checks import Check
+
+
+def check_known_answers(model: Model) -> Check:
+    inputs, expected = np.array(model._manifest.known_inputs, np.float32), np.array(model._manifest.known_outputs)
+    error = np.abs(OnnxClassifier(model._content).probabilities(inputs) - expected).max()
+    return Check("ONNX against scikit-learn's answers", len(inputs), float(error), EXPORT_TOLERANCE)
+
+
+def check_integer_engine(model: Model, features: NDArray[np.int32], onnx_scores: NDArray[np.int32]) -> Iterator[Check]:
+    """Nothing, for a graph that only onnxruntime can run."""
+    try:
+        engine = model._classifier("integer")
+    except UnsupportedGraphError:
+        return
+    error = np.abs(engine.scores(features) - onnx_scores).max() / ONE
+    yield Check("integer engine against ONNX", onnx_scores[..., 0].size, float(error), engine.tolerance)

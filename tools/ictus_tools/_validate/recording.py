@@ -1,0 +1,124 @@
+"""One recording through the all-integer and the all-float path."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import Gap, IctusError, Model, Windows
+from ictus._features.entry import ONE
+from ictus._model.manifest import SEIZURE
+from ictus._model.onnx_engine import OnnxClassifier
+from ictus._pipeline.layout import OK
+from ictus._runtime.alarm import NO_SCORE
+from ictus_models._cases import Labelled
+from ictus_models._scoring.outcome import detect
+from ictus_models.reference import _alarm as reference_alarm
+from ictus_models.reference._stream import FloatWindows, stream_features
+from ictus_tools._validate.alarm import check_alarm
+from ictus_tools._validate.checks import Check, merged
+from ictus_tools._validate.classifier import check_integer_engine
+from ictus_tools._validate.kernels import check_window
+
+MOST_SAMPLES = 40_000_000
+"""Of all channels together: the float path holds a recording in memory."""
+
+MOVED_S = 2
+_WINDOWS_CHECKED = 6
+_FEATURE_DRIFT = 0.02
+
+
+@dataclass
+class Comparison:
+    checks: list[Check] = field(default_factory=list)
+    windows: int = 0
+    disagreements: int = 0
+    alarms: int = 0
+    notes: list[str] = field(default_factory=list)
+
+
+def _counts(recording: Labelled) -> tuple[NDArray[np.int32], bool]:
+    """The first samples, with any gaps closed up, and whether that is all of them."""
+    blocks: list[NDArray[np.int32]] = []
+    size = 0
+    for block in recording.blocks():
+        if size >= MOST_SAMPLES:
+            return np.concatenate(blocks), False
+        if not isinstance(block, Gap):
+            blocks.append(block)
+            size += block.size
+    return np.concatenate(blocks), True
+
+
+def compare_recording(model: Model, name: str, open_recording: Callable[[], Labelled]) -> Comparison | str:
+    """A comparison, or the reason that the recording could not be read."""
+    try:
+        recording = open_recording()
+        counts, whole = _counts(recording)
+    except IctusError as error:
+        return str(error)
+    batches: list[Windows] = []
+    outcome = detect(model, recording.format, [counts], engine="onnx", on_windows=batches.append)
+    if not batches:
+        return Comparison(notes=[f"{name}: shorter than one window, so not compared"])
+    ours = Windows(*map(np.concatenate, zip(*map(astuple, batches), strict=True)))
+    theirs = stream_features(counts, recording.format, model.pipeline)
+    timing = np.abs(ours.times - theirs.times).max() if len(ours.times) == len(theirs.times) else np.inf
+    checks = [Check("window times, s", len(ours.times), float(timing), 0.02)]
+    if not checks[0].passed:
+        return Comparison(checks)
+
+    seizure = model.classes.index(SEIZURE)
+    checks += _check_kernels(model, theirs, len(counts))
+    checks += check_integer_engine(model, ours.features, ours.class_scores)
+    checks += check_alarm(model, ours.times, ours.class_scores[..., seizure], ours.qualities)
+    checks += _check_features(ours, theirs)
+
+    classifier = OnnxClassifier(model._content)
+    scores = np.array([classifier.probabilities(rows) for rows in (theirs.features * ONE).astype(np.float32)], float)
+    pooled = reference_alarm.pool(scores[..., seizure], theirs.qualities, model.alarm)
+    alarms, smoothed = reference_alarm.alarms(
+        theirs.times, pooled, theirs.qualities, model.alarm, model.pipeline.window_s
+    )
+    margins = np.where(ours.scores == NO_SCORE, np.nan, ours.scores / ONE) - outcome.threshold
+    float_margins = smoothed - model.alarm.threshold
+    differ = ((margins >= 0) != (float_margins >= 0)) | (np.isnan(margins) != np.isnan(float_margins))
+    onsets = [alarm.onset for alarm in outcome.alarms], [onset for onset, _ in alarms]
+    notes = [f"{name}: {note}" for note in _unmatched(ours.times, onsets, margins, float_margins)]
+    if not whole:
+        notes.append(f"{name}: only the first {outcome.duration_s:.0f} s were compared")
+    return Comparison(merged(checks), len(ours.times), int(differ.sum()), len(onsets[0]), notes)
+
+
+def _check_kernels(model: Model, theirs: FloatWindows, first_turn: int) -> Iterator[Check]:
+    size = model.pipeline.window_samples
+    starts = np.unique(np.linspace(0, len(theirs.times) - 1, _WINDOWS_CHECKED).astype(int)) * model.pipeline.hop_samples
+    for turn, start in enumerate(starts.tolist(), first_turn):
+        yield from check_window(theirs.filtered[start : start + size].clip(-32767, 32767), model.pipeline, turn)
+
+
+def _check_features(ours: Windows, theirs: FloatWindows) -> Iterator[Check]:
+    """The median, since one flipped comparison moves a count of patterns; a wrong filter moves every window."""
+    good = (ours.qualities == OK) & (theirs.qualities == OK)
+    if good.sum() >= 20:
+        error = np.median(np.abs(ours.features[good] / ONE - theirs.features[good]), axis=0).max()
+        yield Check("streamed features, median error", int(good.sum()), float(error), _FEATURE_DRIFT)
+
+
+def _unmatched(
+    times: NDArray[np.float64],
+    onsets: Sequence[Sequence[float]],
+    margins: NDArray[np.float64],
+    float_margins: NDArray[np.float64],
+) -> Iterator[str]:
+    for path, own, other in (("integer", onsets[0], onsets[1]), ("float", onsets[1], onsets[0])):
+        for onset in own:
+            nearest = min(other, key=lambda t: abs(t - onset), default=np.inf)
+            if abs(nearest - onset) > MOVED_S:
+                at = np.abs(times - onset).argmin()
+                match = f"the other's nearest is at {nearest:.0f} s" if other else "the other has none"
+                yield (
+                    f"the {path} path alarms at {onset:.0f} s and {match}; "
+                    f"margin to the threshold {margins[at]:+.4f} integer, {float_margins[at]:+.4f} float"
+                )
