@@ -125,6 +125,11 @@ def test_row_numbers_are_neither_eeg_nor_a_rate(opened, header):
     assert_reads(opened(timed(range(600), header), rate_hz=256), EEG)
 
 
+def test_dashes_under_the_header_and_a_total_are_not_samples(opened):
+    text = timed([f"10:00:{n / 250:06.3f}" for n in range(600)], "when,C3,C4\n,-,-") + "Total,12.5,-3.5\n"
+    assert_reads(opened(text), EEG)
+
+
 def test_other_columns_are_not_eeg(opened):
     rows = [(n, a, a, a, a, b, "awake", n // 300) for n, (a, b) in enumerate(EEG)]
     assert used(opened(table_text(rows, "n,ECG,x,y,z,left,note,flag"), rate_hz=256)) == ["left"]

@@ -121,7 +121,7 @@ def _is_row(cells: list[str], kinds: tuple[str, ...]) -> bool:
     if None in numbers:  # one spoilt cell among fractions is a row, and reading it will say what is wrong
         fractions = sum(re.search(r"\d[.,]\d", cell) is not None for cell in cells)
         return numbers.count(None) == 1 and fractions >= min(2, len(kinds)) and not stated_rate(" ".join(cells))
-    if not numbers or all(cell == "-" for cell in cells):  # dashes stand for units under a header
+    if not numbers or set(cells) - {""} == {"-"}:  # dashes stand for units under a header
         return False
     # A year or a number alone on a padded line is a title.
     return len(without_padding(cells)) > 1 or len(kinds) <= 2

@@ -92,9 +92,12 @@ class RowReader:
         row = []
         for index in self._columns:
             cell = cells[index] if index < len(cells) else ""
-            value = _time_in(cell) if index in self._times else to_number(cell, self._dialect.decimal_comma)
+            value = time_seconds(cell) if index in self._times else None
+            value = to_number(cell, self._dialect.decimal_comma) if value is None else value
             if value is None and not self._lenient:
-                self._note(f"line {number}, column {index + 1}: {cell[:40]!r} is not a number", cells)
+                self._note(
+                    f"line {number}, column {index + 1}: {cell[:40]!r} is not a {self._dialect.kinds[index]}", cells
+                )
                 return None
             row.append(math.nan if value is None else value)
         return row
@@ -107,5 +110,8 @@ class RowReader:
 
 
 def _time_in(cell: str) -> float:
+    """For NumPy, which wants an error where a cell is no time."""
     seconds = time_seconds(cell)
-    return math.nan if seconds is None else seconds
+    if seconds is None:
+        raise ValueError(cell)
+    return seconds
