@@ -92,7 +92,10 @@ def scripted_board(answer=lambda _: b"", chatter=lambda: b""):
     heard, stop = bytearray(), threading.Event()
 
     def serve():
-        while (ready := select.select([master], [], [], 0.01)[0]) or not stop.is_set():
+        while True:
+            stopping = stop.is_set()  # Looked at first, so that the last commands are still heard.
+            if not (ready := select.select([master], [], [], 0.01)[0]) and stopping:
+                return
             if ready:
                 heard.extend(os.read(master, 1))
             with contextlib.suppress(BlockingIOError):
