@@ -1,0 +1,144 @@
+"""`ictus features`: any measures of a recording, as CSV with one row a channel and window."""
+
+import argparse
+import csv
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from ictus import Gap, IctusError, Pipeline, load_model
+from ictus._cli import DONE, add_model_option
+from ictus._features.entry import ONE
+from ictus._files import refuse_overwriting
+from ictus._model.manifest import SEIZURE
+from ictus._pipeline.extractor import Extractor
+from ictus._pipeline.layout import QUALITIES, UNKNOWN
+from ictus._text import printable
+from ictus_tools._commands.recording_options import add_recording_options, reading_options
+
+if TYPE_CHECKING:
+    from ictus_sim import Recording
+
+EXAMPLE = (
+    'ictus features chb01_03.edf --feature sample_entropy "wavelet_band(level=3) | bubble_entropy(m=10)" -o out.csv\n'
+    "  ictus features S001.txt --rate 173.61 --recipe mra --window 23"
+)
+
+_SETTINGS = {
+    "window_s": ("--window", "SECONDS", "the length of a window"),
+    "hop_s": ("--hop", "SECONDS", "the time from one window to the next"),
+    "rate_hz": ("--resample", "HZ", "the rate at which to measure"),
+    "highpass_hz": ("--highpass", "HZ", "the high-pass corner; 0 for none"),
+    "lowpass_hz": ("--lowpass", "HZ", "the low-pass corner; 0 for none"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording")
+    parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="where to write (default: standard output)")
+    parser.add_argument("--raw", action="store_true", help="write Q16.16 integers, as a model gets them")
+    add_model_option(parser)
+    parser.add_argument("--recipe", metavar="NAME", help="measure as this recipe does, in place of a model")
+    parser.add_argument(
+        "--feature", action="extend", nargs="+", metavar="TEXT", help="features in place of the model's or recipe's own"
+    )
+    group = parser.add_argument_group("windows and filters (default: the model's or recipe's)")
+    for field, (flag, unit, meaning) in _SETTINGS.items():
+        group.add_argument(flag, dest=field, type=float, metavar=unit, help=meaning)
+    group.add_argument("--notch", type=float, nargs="+", metavar="HZ", help="mains frequencies to remove; 0 for none")
+    add_recording_options(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    from ictus_sim import open_recording
+
+    pipeline = _pipeline(args)
+    recording = open_recording(args.file, **reading_options(args))
+    if args.output:
+        refuse_overwriting(args.output, filter(None, [args.file, args.model, args.labels, recording.label_path]))
+    with _destination(args.output) as file:
+        rows = _rows(recording, pipeline, args.raw)
+        first = next(rows, None)
+        if first is None:
+            raise IctusError(f"{args.file}: no window of {pipeline.window_s:g} s fills; give a shorter --window")
+        header = ["time_s", "channel", "quality", "label", *(" ".join(text.split()) for text in pipeline.features)]
+        csv.writer(file, lineterminator="\n").writerows(chain([header, first], rows))
+    return DONE
+
+
+def _pipeline(args: argparse.Namespace) -> Pipeline:
+    if args.recipe and args.model:
+        raise IctusError("give --model or --recipe, not both")
+    if args.recipe:
+        from ictus_models._recipes import find_recipe
+
+        base = find_recipe(args.recipe).pipeline
+    else:
+        base = load_model(args.model).pipeline
+    changes = {field: value for field in _SETTINGS if (value := getattr(args, field)) is not None}
+    changes |= {field: None for field in ("highpass_hz", "lowpass_hz") if changes.get(field) == 0}
+    if args.window_s is not None:
+        changes.setdefault("hop_s", min(base.hop_s, args.window_s))
+    if args.notch:
+        changes["notch_hz"] = [hz for hz in args.notch if hz]
+    return replace(base, features=args.feature or base.features, **changes)
+
+
+@contextmanager
+def _destination(path: Path | None) -> Iterator[TextIO]:
+    """A file that appears whole or not at all, and is never held in memory."""
+    if path is None:
+        yield sys.stdout
+        return
+    if path.exists() and not path.is_file():
+        raise IctusError(f"{path}: is not an ordinary file; leave out -o to write to standard output")
+    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            yield file
+        partial.replace(path)
+    except OSError as error:
+        raise IctusError(f"{path}: cannot be written: {error.strerror}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _rows(recording: "Recording", pipeline: Pipeline, raw: bool) -> Iterator[list[object]]:
+    extractor = Extractor(pipeline, recording.format)
+    channels = [_as_text(label) for label in extractor.channels]
+    for block in recording.blocks():
+        for batch in extractor.skip(block.samples) if isinstance(block, Gap) else extractor.push(block):
+            for end, features, qualities in zip(*(part.tolist() for part in batch), strict=True):
+                label = _label(recording, end - pipeline.window_s, end)
+                for channel, values, quality in zip(channels, features, qualities, strict=True):
+                    yield [
+                        round(end, 3),
+                        channel,
+                        QUALITIES[quality],
+                        label,
+                        *(values if raw else map(_natural, values)),
+                    ]
+
+
+def _as_text(label: str) -> str:
+    """Keeps a spreadsheet from running a label as a formula."""
+    text = printable(label).strip()
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def _label(recording: "Recording", start: float, end: float) -> str:
+    if not recording.seizures and recording.label_path is None:
+        return ""
+    inside = sum(max(min(end, offset) - max(start, onset), 0) for onset, offset in recording.seizures)
+    return SEIZURE if 2 * inside >= end - start else "background"
+
+
+def _natural(value: int) -> str:
+    return "" if value == UNKNOWN else f"{value / ONE:.5f}"  # five decimals tell all Q16.16 values apart
