@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import sys
 import tempfile
 import threading
 import time
@@ -42,8 +41,8 @@ class _Overseer(threading.Thread):
         self._station, self._board, self._plan = station, board, plan
 
     def run(self) -> None:
-        gauges, every_s = self._station.gauges, 0.5 if sys.stderr.isatty() else 60
-        with tqdm(total=self._plan.duration_s // 3600, unit="h", leave=False, mininterval=every_s) as progress:
+        gauges = self._station.gauges
+        with tqdm(total=self._plan.duration_s // 3600, unit="h", disable=None, leave=False) as progress:
             while not (self._station.stop_reason or self._board.poll(_LOOK_EVERY_S)):
                 progress.update(int(gauges.t // 3600) - progress.n)
                 if gauges.t >= _WARM_UP_S:
