@@ -1,6 +1,5 @@
 """Puts a deployed folder together."""
 
-import py_compile
 import shutil
 import warnings
 import zlib
@@ -8,13 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ictus import IctusError, IctusWarning, Model
-from ictus._deployed.folder import CODE, CONFIG, MODEL, PACKAGE, RECORD, Build, Deployment
+from ictus._deployed.folder import CODE, CONFIG, MODEL, RECORD, Build, Deployment
 from ictus._errors import DamagedModelError
 from ictus._files import write_whole
 from ictus._model.integer import UnsupportedGraphError
 from ictus._station.config import EXAMPLE_CONFIG
 from ictus_tools._deploy.known_answers import selftest_files
 from ictus_tools._deploy.libraries import libraries_for
+from ictus_tools._deploy.package import package_files
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _PROGRAMS = ("ictus", "install.sh")
@@ -33,7 +33,7 @@ def deploy(model: Model, target: str, folder: Path) -> str:
         **{f"{CODE}/{name}": code for name, (_, code) in libraries.items()},
         **{name: (_TEMPLATES / name).read_bytes() for name in (*_PROGRAMS, "ictus.service")},
         **selftest_files(model, engine),
-        **_package(),
+        **package_files(),
     }
     _write(folder, files)
     return engine
@@ -63,12 +63,6 @@ def _choose_engine(model: Model, target: str) -> str:
         return "onnx"
 
 
-def _package() -> dict[str, bytes]:
-    """The kernels' source goes along, never to be imported, so that the library can tell that it belongs."""
-    sources = {source.relative_to(PACKAGE.parent): source for source in sorted(PACKAGE.rglob("*.py"))}
-    return {f"{CODE}/{name}": source.read_bytes() for name, source in sources.items() if name.parts[1] != "measures"}
-
-
 def _write(folder: Path, files: Mapping[str, bytes]) -> None:
     if (folder / CODE).exists():
         shutil.rmtree(folder / CODE)
@@ -78,8 +72,3 @@ def _write(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).chmod(0o755)
     if not ((folder / CONFIG).exists() or (folder / CONFIG).is_symlink()):
         write_whole(folder / CONFIG, EXAMPLE_CONFIG)
-    # Bytecode that is checked by content outlives a copy, and spares a read-only folder compiling at every start.
-    for name in files:
-        if name.endswith(".py") and "_kernels" not in name:
-            mode = py_compile.PycInvalidationMode.CHECKED_HASH
-            py_compile.compile(str(folder / name), dfile=name, doraise=True, invalidation_mode=mode)

@@ -4,6 +4,7 @@ This runs as a program of its own, under `NUMBA_OPT=0`: optimised code would hav
 """
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, count, islice
 from pathlib import Path
@@ -80,4 +81,5 @@ def lower() -> bytes:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*Cannot cache compiled function")
     Path(sys.argv[1]).write_bytes(lower())

@@ -18,7 +18,6 @@ class Processor(NamedTuple):
 _X86 = "x86_64-unknown-linux-gnu"
 _ZIG_X86 = ("-target", "x86_64-linux-gnu")
 _V3 = ("avx", "avx2", "bmi1", "bmi2", "abm", "movbe", "fma", "f16c")
-_V4 = (*_V3, "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl")
 
 PROCESSORS = {
     "aarch64": [Processor("aarch64", "aarch64-unknown-linux-gnu", "generic", ("-target", "aarch64-linux-gnu"))],
@@ -34,7 +33,6 @@ PROCESSORS = {
         )
     ],
     "x86_64": [
-        Processor("x86_64-v4", _X86, "x86-64-v4", _ZIG_X86, needs=_V4),
         Processor("x86_64-v3", _X86, "x86-64-v3", _ZIG_X86, needs=_V3),
         Processor("x86_64", _X86, "x86-64", _ZIG_X86),
     ],

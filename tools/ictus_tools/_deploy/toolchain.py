@@ -15,6 +15,7 @@ from ictus_tools._deploy.targets import Processor
 # numba's IR is for a 64-bit host. Without these, the target's own rules apply.
 _HOST_DETAILS = re.compile(r"^target (?:triple|datalayout) = .*$|(?:(?<=load ptr)|(?<=store ptr))(.*), align \d+", re.M)
 _FLOAT_TYPE = re.compile(r"[ (<\[](?:half|float|double)[ ,)>\]]")
+_HOST_ADDRESS = re.compile(r"inttoptr \(i\d+ -?\d{5}")
 _ALLOWED_CALLS = re.compile(r"llvm\..*|memset|memcpy|memmove")
 
 
@@ -46,12 +47,14 @@ def compile_library(bitcode: bytes, processor: Processor, zig_cache: Path) -> by
 
 
 def require_freestanding(module: llvm.ModuleRef) -> None:
-    """Refuse kernels that would need Python, an allocator or floating point."""
+    """Refuse kernels that would need Python, an allocator, floating point or this process."""
     for function in module.functions:
         if function.is_declaration and not _ALLOWED_CALLS.fullmatch(function.name):
             raise IctusError(f"the kernels cannot be compiled ahead of time: they call {function.name}")
         if _FLOAT_TYPE.search(str(function)):
             raise IctusError(f"the kernels cannot be compiled ahead of time: {function.name} uses floating point")
+        if _HOST_ADDRESS.search(str(function)):  # numba refers to a large global array by its address.
+            raise IctusError(f"the kernels cannot be compiled ahead of time: {function.name} reads the host's memory")
 
 
 def _link(code: bytes, processor: Processor, zig_cache: Path) -> bytes:

@@ -2,19 +2,21 @@
 
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ictus._errors import IctusError
-from ictus._model.protobuf import children, fields, read_varint, text
+from ictus._model.protobuf import children, fields, text
 
 # Field numbers and types from onnx.proto.
 _GRAPH_NODES, _GRAPH_TENSORS = 1, 5
 _NODE_INPUTS, _NODE_OUTPUTS, _NODE_OPERATOR, _NODE_ATTRIBUTES = 1, 2, 4, 5
 _NAME, _INT, _STRING, _FLOATS, _INTS, _STRINGS = 1, 3, 4, 7, 8, 9
 _TENSOR_SHAPE, _TENSOR_TYPE, _TENSOR_FLOATS, _TENSOR_INTS, _TENSOR_NAME, _TENSOR_RAW = 1, 2, 4, 7, 8, 9
+_NAME_KEY, _INTS_KEY, _TYPE_KEY = 0x0A, 0x40, 0xA0  # as written: a field's number times eight, plus its wire type
 FLOAT, _INT64 = 1, 7
 
 
@@ -44,7 +46,7 @@ class Node(NamedTuple):
         return _floats(self._attribute(name), _FLOATS)
 
     def integers(self, name: str) -> NDArray[np.int64]:
-        return _integers(self._attribute(name), _INTS)
+        return _listed_integers(self._attribute(name))
 
     def strings(self, name: str) -> Iterator[memoryview]:
         return children(self._attribute(name), _STRINGS)
@@ -85,11 +87,32 @@ def _floats(message: memoryview, wanted: int) -> NDArray[np.float32]:
 def _integers(message: memoryview, wanted: int) -> NDArray[np.int64]:
     values = array("Q")
     for number, value in fields(message):
-        if number == wanted and isinstance(value, int):
-            values.append(value)
-        elif number == wanted and isinstance(value, memoryview):
-            position = 0
-            while position < len(value):
-                packed, position = read_varint(value, position)
-                values.append(packed)
+        if number == wanted:
+            values.extend([value] if isinstance(value, int) else _varints(value))
     return np.frombuffer(values, np.int64)
+
+
+def _listed_integers(attribute: memoryview) -> NDArray[np.int64]:
+    """A forest has 100,000 of these, each a field of its own. After the name, keys and values are all plain varints."""
+    if len(attribute) > 1 and attribute[0] == _NAME_KEY and attribute[1] < 0x80:
+        with suppress(OverflowError):
+            varints = _varints(attribute[2 + attribute[1] :])
+            keys = varints[::2]
+            if keys.count(_INTS_KEY) == len(keys) - 1 and keys[-1] == _TYPE_KEY:
+                return np.frombuffer(varints[1:-2:2], np.int64)
+    return _integers(attribute, _INTS)
+
+
+def _varints(content: memoryview) -> "array[int]":
+    values = array("Q")
+    value = shift = 0
+    for byte in content:
+        if byte < 0x80:
+            values.append(value | byte << shift if shift else byte)
+            value = shift = 0
+        elif shift < 63:
+            value |= (byte & 0x7F) << shift
+            shift += 7
+        else:
+            raise OverflowError("a number has no end")
+    return values

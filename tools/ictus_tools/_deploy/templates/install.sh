@@ -42,7 +42,7 @@ copy_program() {
         rmdir "$program/.new"
     fi
     chmod 755 "$program" "$program/ictus" "$program/install.sh"
-    # The service cannot write here, and would otherwise compile its Python at every start.
+    # The service cannot write here, and with another Python than the host's would compile at every start.
     python3 -m compileall -q -x _kernels/ --invalidation-mode checked-hash "$program/lib"
     mkdir -p "$root/usr/local/bin"
     if [ ! -e "$root/usr/local/bin/ictus" ]; then

@@ -1,0 +1,38 @@
+"""The `ictus` package as a deployed folder holds it."""
+
+import io
+import py_compile
+import sys
+import zipfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ictus._deployed.folder import CODE, PACKAGE
+
+
+def package_files() -> dict[str, bytes]:
+    """The kernels' source goes along, never to be imported, so that the library can tell that it belongs."""
+    names = [source.relative_to(PACKAGE.parent) for source in sorted(PACKAGE.rglob("*.py"))]
+    names = [name for name in names if name.parts[1] != "measures"]
+    imported = [name for name in names if name.parts[1] != "_kernels" or name.stem in ("__init__", "layout")]
+    files = {f"{CODE}/{name}": (PACKAGE.parent / name).read_bytes() for name in names}
+    return files | {f"{CODE}/bytecode.zip": _bytecode(imported)}
+
+
+def _bytecode(names: list[Path]) -> bytes:
+    """Spares a read-only folder compiling at every start, in a third of the room that `__pycache__` would take."""
+    content = io.BytesIO()
+    with TemporaryDirectory() as scratch, zipfile.ZipFile(content, "w") as archive:
+        compiled = Path(scratch, "module.pyc")
+        for name in names:
+            py_compile.compile(
+                str(PACKAGE.parent / name),
+                str(compiled),
+                dfile=str(name),
+                doraise=True,
+                optimize=0,
+                invalidation_mode=py_compile.PycInvalidationMode.CHECKED_HASH,
+            )
+            member = zipfile.ZipInfo(f"{name.parent}/__pycache__/{name.stem}.{sys.implementation.cache_tag}.pyc")
+            archive.writestr(member, compiled.read_bytes(), zipfile.ZIP_DEFLATED)
+    return content.getvalue()
