@@ -24,6 +24,7 @@ _OPSETS = {"": 17, "ai.onnx.ml": 3}
 
 def convert(estimator: Any, width: int, class_count: int, *, double: bool = False) -> onnx.ModelProto:
     """With `double` the graph computes in float64, which only onnxruntime runs."""
+    estimator = getattr(estimator, "best_estimator_", estimator)
     shifted, whole_means = (estimator, None) if double else _without_whole_means(estimator)
     tensor = (DoubleTensorType if double else FloatTensorType)([None, width])
     last = estimator[-1] if isinstance(estimator, Pipeline) else estimator

@@ -13,7 +13,7 @@ from ictus_models._export import estimator_scores, export_model
 from ictus_models._recipes.papers import AAPE, MRA, PAPER_RECIPES
 from ictus_sim._synthetic import synthetic_recording
 
-ON_THE_INTEGER_ENGINE = ("aape", "mdisten", "bubble", "blend")
+ON_THE_INTEGER_ENGINE = ("aape", "mdisten", "bubble")
 
 
 def like_entropies(count, width, classes=2):

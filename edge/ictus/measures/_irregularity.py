@@ -58,7 +58,7 @@ def kolmogorov_complexity(x: ArrayLike) -> int:
 
 
 def hurst_exponent(x: ArrayLike) -> int:
-    """1 + the slope of log SD on log bin size, by dispersional analysis (Bassingthwaighte and Raymond 1995); 0 if flat.
+    """1 + the slope of log SD on log bin size, by dispersional analysis (Taqqu et al. 1995); 0 if flat.
 
     Neighbouring pairs are averaged again and again, while more than four values remain and they differ.
 

@@ -45,7 +45,7 @@ def _in_q16(samples: NDArray[np.int64], counts_per_unit: float) -> NDArray[np.in
 
 
 def wavelet_band(x: ArrayLike, level: int, detail: bool = True) -> NDArray[np.int64]:
-    """The db4 detail or approximation of level 1 to 8, rebuilt to full length, in Q16.16 (Mallat 1989).
+    """The db4 detail or approximation of level 1 to 8, rebuilt to full length, in Q16.16 (as in Fathillah et al. 2018).
 
     Detail n holds about the octave below rate / 2^n. The details up to a level and its approximation add up to `x`.
 
@@ -57,7 +57,7 @@ def wavelet_band(x: ArrayLike, level: int, detail: bool = True) -> NDArray[np.in
 
 
 def sub_band(x: ArrayLike, rate_hz: float, low: float, high: float, seconds: float = 1) -> NDArray[np.int64]:
-    """What lies from `low` to `high` Hz, in Q16.16: a Hamming-windowed sinc `seconds` long (Harris 1978).
+    """What lies from `low` to `high` Hz, in Q16.16: a Hamming-windowed sinc `seconds` long, as SciPy's `firwin`.
 
     >>> (sub_band([110, 100, 90, 100] * 32, rate_hz=64, low=12, high=20)[64:68] / 65536).round().astype(int).tolist()
     [10, 0, -10, 0]

@@ -10,6 +10,7 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import Pipeline as Steps
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -75,9 +76,9 @@ def _logistic_network(seed: int) -> Any:
     return make_pipeline(StandardScaler(), network)
 
 
-def _tuned_logistic_regression(seed: int) -> Any:
-    search = GridSearchCV(LogisticRegression(max_iter=300), {"C": [0.1, 1, 10]}, scoring="neg_log_loss", cv=5)
-    return make_pipeline(StandardScaler(), search)
+def _best_by_cross_validation(seed: int) -> Any:
+    candidates = [SVC(C=10), SVC(C=1), LogisticRegression(C=1, max_iter=300), LogisticRegression(C=10, max_iter=300)]
+    return GridSearchCV(Steps([("scaler", StandardScaler()), ("classifier", SVC())]), {"classifier": candidates}, cv=5)
 
 
 def _like_bonn(features: list[str]) -> Pipeline:
@@ -141,7 +142,7 @@ BLEND = Recipe(
             ),
         ]
     ),
-    _tuned_logistic_regression,
+    _best_by_cross_validation,
     _ALARM,
 )
 
