@@ -58,6 +58,11 @@ def add_detector_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, help="what runs the classifier")
 
 
+def add_warning_option(parser: argparse.ArgumentParser) -> None:
+    purpose = "give unconfirmed pre-seizure warnings too; needs a model with a preictal class"
+    parser.add_argument("--warning", action=argparse.BooleanOptionalAction, help=purpose)
+
+
 def complain(problem: object) -> int:
     """Print one error message and return the status for bad input."""
     print(f"ictus: error: {problem}", file=sys.stderr)

@@ -32,7 +32,7 @@ def test_permutation_lz_equals_antropy_on_sorted_patterns():
 @pytest.mark.parametrize("x", [WALK, PLATEAUS], ids=["distinct", "ties"])
 def test_bubble_entropy_equals_entropyhub(x):
     expected = EntropyHub.BubbEn(x[:300], m=12)[0]
-    assert [reference.bubble_entropy(x[:300], m) for m in range(2, 13)] == pytest.approx(expected[1:])
+    assert [reference.bubble_entropy(x[:300], m) for m in range(2, 13)] == pytest.approx(expected)
 
 
 def test_bubble_entropy_of_a_bonn_seizure(real_data):

@@ -7,28 +7,48 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from ictus import Gap, IctusWarning, Model
+from ictus import Gap, IctusWarning, Model, StreamFormat, Windows
 from ictus._files import write_whole
+from ictus._montage import derive_montage
+from ictus._pipeline.layout import OK, QUALITIES
 from ictus._stream import Counts
 from ictus._text import printable
 from ictus_models._jobs import progress_bar
 from ictus_models._scoring.outcome import Outcome, detect
 from ictus_sim import Recording
 from ictus_sim._labels import DetectedEvent, write_events
+from ictus_tools._via import stream_via
+
+_LASTING_SHARE = 0.2
 
 
 def replay(recording: Recording, model: Model, via: str | None, **options: Any) -> Outcome:
     """Only the format and the samples go to the detector, never the labels."""
-    from ictus_tools._via import stream_via
+    faults: Counter[tuple[int, int]] = Counter()
+
+    def tally(windows: Windows) -> None:
+        bad = windows.qualities != OK
+        faults.update(zip(bad.nonzero()[1].tolist(), windows.qualities[bad].tolist(), strict=True))
 
     source = stream_via(recording, via) if via else nullcontext((recording.format, recording.blocks()))
     with source as (stream, blocks):
-        outcome = detect(model, stream, _with_progress(recording, stream.rate_hz, blocks), **options)
+        outcome = detect(model, stream, _with_progress(recording, stream.rate_hz, blocks), on_windows=tally, **options)
     if not (outcome.scores >= 0).any():
         cause = "no channel was ever usable" if len(outcome.scores) else "it holds no whole window"
         message = f"{recording.path}: nothing could be scored, because {cause}; no alarm does not mean no seizure"
         warnings.warn(message, IctusWarning, stacklevel=1)
+    elif lasting := _lasting_faults(faults, stream, len(outcome.scores)):
+        warnings.warn(printable(f"{recording.path}: left out of the pool: {lasting}"), IctusWarning, stacklevel=1)
     return outcome
+
+
+def _lasting_faults(faults: Counter[tuple[int, int]], stream: StreamFormat, windows: int) -> str:
+    montage = derive_montage(stream.labels)
+    return ", ".join(
+        f"{montage[channel].label} {QUALITIES[fault]} in {count / windows:.0%} of windows"
+        for (channel, fault), count in sorted(faults.items())
+        if count >= _LASTING_SHARE * windows
+    )
 
 
 def _with_progress(recording: Recording, rate_hz: float, blocks: Iterable[Counts | Gap]) -> Iterator[Counts | Gap]:

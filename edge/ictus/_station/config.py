@@ -29,6 +29,7 @@ class DetectorSettings:
     model: Path | None = None
     preset: str | None = None
     engine: str | None = None
+    warning: bool = False
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ wait = true                   # a board that is missing at the start is a fault 
 [detector]
 # model = "model.onnx"
 # preset = "balanced"         # sensitive, balanced or quiet
+# warning = false             # unconfirmed pre-seizure warnings, from a model that has them
 
 [journal]
 path = "/var/lib/ictus/journal.jsonl"

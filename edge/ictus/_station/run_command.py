@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ictus._cli import DONE, add_detector_options
+from ictus._cli import DONE, add_detector_options, add_warning_option
 from ictus._errors import IctusError, IctusWarning
 from ictus._link import LinkSettings, add_link_options
 
@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_plain_option(parser)
     add_link_options(parser)
     add_detector_options(parser)
+    add_warning_option(parser)
 
 
 def add_plain_option(parser: argparse.ArgumentParser) -> None:
@@ -64,7 +65,9 @@ def _configuration(args: argparse.Namespace) -> "Config":
     return replace(
         config,
         link=link,
-        detector=replace(config.detector, **_given(model=args.model, preset=args.preset, engine=args.engine)),
+        detector=replace(
+            config.detector, **_given(model=args.model, preset=args.preset, engine=args.engine, warning=args.warning)
+        ),
         journal=replace(config.journal, **_given(path=args.journal)),
         clips=replace(config.clips, **_given(folder=args.clips)),
         **_given(wait=args.wait),

@@ -91,7 +91,9 @@ class Station:
 
     def _detector(self, stream: StreamFormat) -> Detector:
         chosen = self._config.detector
-        return self._make_detector(self._model, stream, engine=chosen.engine, preset=chosen.preset)
+        return self._make_detector(
+            self._model, stream, engine=chosen.engine, preset=chosen.preset, warning=chosen.warning
+        )
 
     def _open_link(self, cleanup: ExitStack) -> StreamFormat | LinkLost:
         with ExitStack() as attempt:

@@ -1,6 +1,6 @@
 """Things that are not seizures, drawn at random to lay over training EEG. Each is one channel, in microvolts.
 
-They are deliberately unrelated to the simulator's artefacts, which therefore remain a fair test.
+They share no code with the simulator's artefacts, and range far wider.
 """
 
 from collections.abc import Callable
@@ -70,11 +70,14 @@ def chewing(t: Wave, rng: Generator) -> Wave:
 
 def gait(t: Wave, rng: Generator) -> Wave:
     angle = 2 * np.pi * _cycles(t, rng, rng.uniform(1.3, 2.2), rng.uniform(0.005, 0.05))
-    decay = rng.uniform(0.15, 0.65)
-    wave = rng.uniform(0, 0.6) * np.cos(angle / 2)
+    decay = rng.uniform(0.15, 0.7)
+    wave = rng.uniform(0, 1) * np.cos(angle / 2)
     for harmonic in range(1, 6):
         wave += decay ** (harmonic - 1) * np.cos(harmonic * angle + rng.uniform(0, 2 * np.pi))
-    return log_uniform(rng, 20, 180) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
+    since_strike = angle / (2 * np.pi) % 1
+    jolt = np.exp(-since_strike / rng.uniform(0.05, 0.25)) * np.sin(2 * np.pi * rng.uniform(2, 8) * since_strike)
+    wave += rng.choice([0, rng.uniform(0, 2.5)]) * jolt
+    return log_uniform(rng, 15, 180) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
 
 
 def heartbeat(t: Wave, rng: Generator) -> Wave:
@@ -89,7 +92,7 @@ def heartbeat(t: Wave, rng: Generator) -> Wave:
 def alpha(t: Wave, rng: Generator) -> Wave:
     waxing = np.abs(1 + rng.uniform(0.1, 0.6) * _band_noise(t, rng, 0, 0.4))
     angle = 2 * np.pi * _cycles(t, rng, rng.uniform(8.3, 12), rng.uniform(0.005, 0.05))
-    return log_uniform(rng, 15, 70) * waxing * np.cos(angle) * _episodes(t, rng, 20)
+    return log_uniform(rng, 15, 90) * waxing * np.cos(angle) * _episodes(t, rng, 20)
 
 
 def deep_sleep(t: Wave, rng: Generator) -> Wave:
@@ -100,4 +103,4 @@ def deep_sleep(t: Wave, rng: Generator) -> Wave:
     return log_uniform(rng, 25, 130) * slow + rng.uniform(0, 25) * spindles
 
 
-NUISANCES = (blinks, muscle, chewing, gait, heartbeat, alpha, deep_sleep, deep_sleep)
+NUISANCES = (blinks, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)

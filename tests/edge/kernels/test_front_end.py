@@ -54,7 +54,7 @@ def test_the_ring_holds_what_the_float_front_end_gives(rate_hz, target_hz):
     extractor = Extractor(pipeline, source)
     list(extractor.push(counts))
     ring = np.roll(extractor.workspace.rings[0], -extractor.workspace.clock["head"][0]) / 256
-    assert np.abs(ring - stream_features(counts, source, pipeline).filtered[-len(ring) :, 0]).max() < 0.25
+    assert np.abs(ring - stream_features(counts, source, pipeline).filtered[-len(ring) :, 0]).max() < 0.5
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@ import pkgutil
 import re
 
 import numba
-import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
@@ -42,10 +41,10 @@ def test_the_compiled_step_calls_nothing_outside_itself(step_ir):
 
 def test_the_search_sees_a_float_that_slips_in():
     @numba.njit
-    def mixes_signs(x):
-        return int((np.uint64(x[0]) + x[1]) * x[2])
+    def divides(x):
+        return int(x[0] / x[1])
 
-    assert FLOAT_TYPE.search(compiled_afresh(mixes_signs, (numba.int64[::1],)))
+    assert FLOAT_TYPE.search(compiled_afresh(divides, (numba.int64[::1],)))
 
 
 def test_step_reaches_every_kernel_of_the_signal_path():

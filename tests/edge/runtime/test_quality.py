@@ -6,7 +6,8 @@ from support.detectors import SCALE, events_of, kinds, loudness_model, noise_wit
 
 T = np.arange(40 * 256) / 256
 DURING = (T >= 10) & (T < 25)
-RAIL = 2**23 - 1
+RAIL = round(100_000 / SCALE)
+RAILS = (-RAIL, RAIL)
 
 
 def spoiled(kind):
@@ -24,7 +25,7 @@ def spoiled(kind):
 
 @pytest.mark.parametrize("kind", ["flat", "railed", "mains", "pop"])
 def test_with_no_good_channel_there_is_a_fault_and_no_alarm(kind):
-    events = events_of(spoiled(kind))
+    events = events_of(spoiled(kind), stream_format=stream(rails=RAILS))
     assert kinds(events) == ["signal_fault", "signal_ok"]
     assert events[0].details["channels"] == {"ch0": kind}
     assert 10 < events[0].t <= 20 and 25 < events[1].t < 35
@@ -32,7 +33,7 @@ def test_with_no_good_channel_there_is_a_fault_and_no_alarm(kind):
 
 @pytest.mark.parametrize("kind", ["flat", "railed", "mains", "pop"])
 def test_a_bad_channel_leaves_the_pool_and_the_others_still_alarm(kind):
-    detector = Detector(loudness_model(), stream(2))
+    detector = Detector(loudness_model(), stream(2, rails=RAILS))
     events = detector.push(np.hstack([spoiled(kind), noise_with_bursts(40, [(18, 30)])])[: 23 * 256])
     assert detector.quality == (kind, "ok")
     assert [(event.kind, event.t, event.details["channels"]) for event in events] == [("alarm_on", 20, ["ch1"])]
@@ -40,7 +41,7 @@ def test_a_bad_channel_leaves_the_pool_and_the_others_still_alarm(kind):
 
 def test_a_pair_with_one_railed_electrode_is_not_taken_for_good():
     counts = np.hstack([noise_with_bursts(10), np.full((2560, 1), RAIL, np.int32)])
-    assert kinds(events_of(counts, stream_format=StreamFormat(256, ["F7", "T7"], SCALE))) == ["signal_fault"]
+    assert kinds(events_of(counts, stream_format=StreamFormat(256, ["F7", "T7"], SCALE, RAILS))) == ["signal_fault"]
 
 
 def test_a_seizure_that_clips_and_carries_muscle_is_not_gated_out():

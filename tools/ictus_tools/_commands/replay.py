@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ictus import IctusError, load_model
-from ictus._cli import DONE, add_detector_options, complain
+from ictus._cli import DONE, add_detector_options, add_warning_option, complain
 from ictus._files import refuse_overwriting
 from ictus._link import PROTOCOLS
 from ictus._runtime.detector import alarm_settings
@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv for each recording")
     add("--via", choices=PROTOCOLS, help="send the samples through a simulated serial link")
     add("--report", action="store_true", help="write <stem>_report.html too, in DIR or here")
-    add("--warning", action="store_true", help="with a model that has a preictal class: give unconfirmed warnings")
     add_detector_options(parser)
+    add_warning_option(parser)
     add_recording_options(parser)
 
 
@@ -45,7 +45,7 @@ def execute(args: argparse.Namespace) -> int:
             for output in events + reports:
                 refuse_overwriting(output, inputs)
             outcome = _replay.replay(
-                recording, model, args.via, engine=args.engine, preset=args.preset, warning=args.warning
+                recording, model, args.via, engine=args.engine, preset=args.preset, warning=bool(args.warning)
             )
             for output in events:
                 _replay.save_events(output, recording, outcome)

@@ -1,0 +1,92 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ictus_models._cases import Case
+from ictus_sim._datasets import find_recordings
+from ictus_tools._evaluate.personal import split_in_time
+from support.labelled import write_subjects
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    return write_subjects(tmp_path_factory.mktemp("data"), subjects=3, runs=2)
+
+
+@pytest.fixture
+def evaluate(cli):
+    def run(*words):
+        status, out, error = cli("evaluate", *words, "--json", "--jobs", 1)
+        assert status == 0, error
+        return json.loads(out)
+
+    return run
+
+
+@pytest.fixture
+def first_subjects_model(cli, data, tmp_path):
+    path = tmp_path / "model.onnx"
+    assert cli("train", *data.glob("sub-0[12]*"), "-o", path, "--recipe", "line-length", "--jobs", 1)[0] == 0
+    return path
+
+
+def test_a_model_is_scored_as_table_json_plot_and_page(cli, data, tmp_path):
+    status, out, _ = cli("evaluate", data, "-o", tmp_path, "--jobs", 1)
+    figures = json.loads((tmp_path / "evaluation.json").read_text())["unseen"]
+    assert status == 0 and "6/6" in out and "mean of subjects" in out
+    assert (figures["total"]["sensitivity"], figures["total"]["false_alarms"], len(figures["subjects"])) == (1, 0, 3)
+    assert figures["total"]["seizure_free_hours"] == pytest.approx(6 * 110 / 3600)
+    assert figures["presets"]["balanced"] == figures["total"]
+    assert "false alarms a day" in (tmp_path / "evaluation.svg").read_text()
+    assert (tmp_path / "evaluation.html").read_text().count("<details>") == 6
+
+
+def test_training_subjects_are_never_presented_as_unseen(cli, evaluate, data, first_subjects_model):
+    status, _, error = cli("evaluate", *data.glob("sub-01*"), "--model", first_subjects_model)
+    assert status == 2 and "trained on every subject" in error
+    assert len(evaluate(data, "--model", first_subjects_model)["unseen"]["subjects"]) == 1
+    both = evaluate(data, "--model", first_subjects_model, "--include-seen")
+    assert (both["unseen"]["total"]["seizures"], both["seen"]["total"]["seizures"]) == (2, 4)
+
+
+def test_a_renamed_training_recording_is_known(cli, data, first_subjects_model, tmp_path):
+    stranger = shutil.copy(data / "sub-01_run-1_eeg.edf", tmp_path / "stranger.edf")
+    assert cli("evaluate", stranger, "--model", first_subjects_model)[0] == 2
+
+
+def test_one_unreadable_file_is_reported_and_the_rest_are_scored(cli, data, tmp_path):
+    (tmp_path / "broken.edf").write_bytes(b"0" * 300)
+    status, out, error = cli("evaluate", data, tmp_path / "broken.edf", "--json", "--jobs", 1)
+    figures = json.loads(out)
+    assert status == 2 and "broken.edf" in error and "broken.edf" in figures["failed"][0]
+    assert figures["unseen"]["total"]["recordings"] == 6
+
+
+def test_a_recipe_is_cross_validated(evaluate, data):
+    figures = evaluate(data, "--recipe", "line-length")
+    assert "3 folds" in figures["method"] and figures["unseen"]["total"]["hits"] == 6
+
+
+@pytest.mark.parametrize("workers", [("--jobs", 2), ("--dask", "local", "--jobs", 1)], ids=["joblib", "dask"])
+def test_parallel_workers_give_the_same_figures(cli, evaluate, data, workers):
+    if "--dask" in workers:
+        pytest.importorskip("distributed", reason="the dask extra is not installed")
+    expected = evaluate(data)
+    assert json.loads(cli("evaluate", data, "--json", *workers)[1]) == expected
+
+
+def test_personal_models_are_scored_on_later_recordings_only(evaluate, data):
+    personal = evaluate(data, "--personal", "calibrate")["personal"]["calibrate"]
+    assert personal["general"]["recordings"] == personal["personal"]["recordings"] == 3
+    assert "found in time" in personal["verdict"]
+
+
+def test_the_cut_in_time_never_parts_two_excerpts_of_one_session(tmp_path):
+    names = ["chb01_10_at00100", "chb01_03_at02986", "chb01_04_at01467", "chb01_04_at01397"]
+    for name in names:
+        (tmp_path / f"{name}.edf").touch()
+    pairs = [(entry, Case(entry.path.name, "", "", list, 1, [(0, 1)], "")) for entry in find_recordings([tmp_path])]
+    earlier, later = ([Path(case.name).stem for case in part] for part in split_in_time(pairs))
+    assert (earlier, later) == ([names[1], names[3], names[2]], [names[0]])
