@@ -24,13 +24,16 @@ def labels_of(rows, classes):
     return np.digitize(score, np.quantile(score, np.arange(1, classes) / classes))
 
 
+def seeded(estimator):
+    return estimator.set_params(**{name: 0 for name in estimator.get_params() if name.endswith("random_state")})
+
+
 def fitted_model(estimator, *, classes=2, rows=None, labels=None, pipeline=None):
     rows = feature_rows(600) if rows is None else rows
     pipeline = pipeline or Pipeline([f"band_power(low={1 + index / 8})" for index in range(rows.shape[1])])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Networks are stopped long before they converge.
-        estimator.set_params(**{name: 0 for name in estimator.get_params() if name.endswith("random_state")})
-        estimator.fit(rows.astype(np.float64), labels_of(rows, classes) if labels is None else labels)
+        seeded(estimator).fit(rows.astype(np.float64), labels_of(rows, classes) if labels is None else labels)
     return build_model(
         estimator,
         pipeline,

@@ -21,7 +21,7 @@ from ictus._pipeline.extractor import Extractor
 from ictus_sim import open_recording, synthetic_recording
 from ictus_sim._board import VirtualBoard
 from ictus_tools._deploy.assembly import deploy
-from support import record_station
+from support import record_windows
 from support.deployed import launch
 from support.estimators import fitted_model
 
@@ -42,7 +42,7 @@ def arm_python(target):
 def windows_over_a_terminal(recording, python, engine, **environment):
     with VirtualBoard(recording, "cyton", speed=0) as board:
         request = json.dumps([asdict(board.settings), DURATION_S, engine])
-        result = launch(python, python, "-B", "-P", record_station.__file__, request, **environment)
+        result = launch(python, python, "-B", "-P", record_windows.__file__, request, **environment)
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
 

@@ -96,7 +96,7 @@ def test_a_file_cut_short_is_named(folder, lean_python, pattern):
 def test_the_library_refuses_another_package(folder, lean_python, source):
     with (folder / "lib/ictus" / source).open("a") as file:
         file.write("CHANGED = True\n")
-    result = launch(lean_python, folder / "ictus", "run", "--port", folder / "none", "--protocol", "cyton")
+    result = launch(lean_python, folder / "ictus", "run", "--port", folder / "ictus.toml", "--protocol", "cyton")
     assert result.returncode == 2
     assert "not built from the ictus package beside it" in result.stderr
 
@@ -163,7 +163,7 @@ def test_a_graph_for_onnxruntime_is_announced(cli, folder, native, onnx_only_mod
     assert "onnx engine" in output
     assert "will need onnxruntime" in error
     assert launch(Path(sys.executable), folder / "ictus", "selftest").returncode == 0
-    result = launch(lean_python, folder / "ictus", "run", "--port", folder / "none", "--protocol", "cyton")
+    result = launch(lean_python, folder / "ictus", "run", "--port", folder / "ictus.toml", "--protocol", "cyton")
     assert result.returncode == 2
     assert "integer engine cannot run it" in result.stderr
     assert "needs onnxruntime" in result.stderr

@@ -64,6 +64,10 @@ def test_installing_twice_keeps_the_config_and_the_user(install, root, lean_pyth
     assert not (root / "opt/ictus/lib/ictus/old.py").exists()
     assert launch(lean_python, root / "opt/ictus/ictus", "selftest").returncode == 0
 
+    config.unlink()
+    assert install(source=root / "opt/ictus")[0].returncode == 0
+    assert "[link]" in config.read_text()
+
 
 def test_a_private_copy_without_permissions_is_made_readable(install, folder, root):
     for file in folder.rglob("*"):

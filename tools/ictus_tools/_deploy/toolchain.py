@@ -14,7 +14,7 @@ from ictus_tools._deploy.targets import Processor
 
 # numba's IR is for a 64-bit host. Without these, the target's own rules apply.
 _HOST_DETAILS = re.compile(r"^target (?:triple|datalayout) = .*$|(?:(?<=load ptr)|(?<=store ptr))(.*), align \d+", re.M)
-_FLOAT_TYPE = re.compile(r"[ (<\[](?:half|float|double)[ ,)>\]]")
+_FLOAT_TYPE = re.compile(r"[ (<\[](?:half|float|double)[\s,)>\]]")
 _HOST_ADDRESS = re.compile(r"inttoptr \(i\d+ -?\d{5}")
 _ALLOWED_CALLS = re.compile(r"llvm\..*|memset|memcpy|memmove")
 

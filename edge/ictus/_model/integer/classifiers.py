@@ -47,7 +47,7 @@ def support_vector_machine(builder: Builder, node: Node, value: Linear) -> Linea
         for first, second in combinations(range(len(spans)), 2)
     ]
     scores = value.times(np.concatenate(weights).T).apply(np.add, node.floats("rho"))
-    return _transformed(builder, node, scores.times(-_BOTH_SIGNS) if len(spans) == 2 else scores)
+    return _transformed(builder, node, scores.times(_BOTH_SIGNS) if len(spans) == 2 else scores)
 
 
 def _transformed(builder: Builder, node: Node, scores: Linear) -> Linear:

@@ -11,7 +11,7 @@ from ictus._kernels.classify import layout
 from ictus._model import container
 from ictus._model.integer import classifiers
 from ictus._model.integer.builder import MAX_WIDTH, Builder
-from ictus._model.integer.graph import FLOAT, Node, UnsupportedGraphError, read_constants, read_nodes
+from ictus._model.integer.graph import DOUBLE, FLOAT, Node, UnsupportedGraphError, read_constants, read_nodes
 from ictus._model.integer.linear import Linear, add, concatenate
 from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME
 
@@ -25,6 +25,7 @@ _CLASSIFIERS: dict[str, Callable[[Builder, Node, Linear], Linear]] = {
     "LinearClassifier": classifiers.linear_classifier,
     "SVMClassifier": classifiers.support_vector_machine,
 }
+_PRECISIONS: dict[int, type[np.floating[Any]]] = {FLOAT: np.float32, DOUBLE: np.float64}
 _COLUMN_AXES = (1, -1)
 
 
@@ -59,8 +60,8 @@ def _translate(builder: Builder, node: Node, inputs: list[Any]) -> Value:
     match node.operator, *inputs:
         case "Identity", Linear() | np.ndarray() as value:
             return value
-        case "Cast", Linear() as value if node.integer("to", 0) == FLOAT:
-            return value
+        case "Cast", Linear() as value if node.integer("to", 0) in _PRECISIONS:
+            return value.cast(_PRECISIONS[node.integer("to", 0)])
         case "Sqrt", np.ndarray() as constant:
             return np.sqrt(constant)
         case "Scaler", Linear() as value:
@@ -81,8 +82,12 @@ def _translate(builder: Builder, node: Node, inputs: list[Any]) -> Value:
             return add(inputs)
         case "Concat", *_ if all(isinstance(part, Linear) for part in inputs) and _is_along_rows(node):
             return concatenate(inputs)
-        case "Div", _, _ if _are_alike(inputs):
-            return builder.add_layer(layout.DIVIDE, inputs[0].width, np.concatenate([*map(builder.compute, inputs)]))
+        # To normalise two probabilities. More could all be too small for a fixed point to divide.
+        case "ReduceSum", Linear(width=2) as value, np.ndarray() as axes if axes.item() in _COLUMN_AXES:
+            return value.times(np.ones((2, 1)))
+        case "Div", Linear() as value, Linear() as divisor:
+            operands = builder.compute(value), np.broadcast_to(builder.compute(divisor), value.width)
+            return builder.add_layer(layout.DIVIDE, value.width, np.concatenate(operands))
         case "Less", Linear() as value, np.ndarray() as constant:
             builder.same_branches = False
             return builder.curve(layout.IS_NEGATIVE, value.apply(np.subtract, constant))
@@ -94,9 +99,7 @@ def _translate(builder: Builder, node: Node, inputs: list[Any]) -> Value:
             return builder.curve(_CURVES[operator], value)
         case (operator, Linear() as value) if operator in _CLASSIFIERS:
             return _CLASSIFIERS[operator](builder, node, value)
-    raise UnsupportedGraphError.because(
-        f"it uses the operator {node.operator[:40]!r} where the engine has no integer form of it"
-    )
+    raise UnsupportedGraphError.because(f"there is no integer form for its use of the operator {node.operator[:40]!r}")
 
 
 def _are_alike(parts: list[Any]) -> bool:

@@ -84,7 +84,7 @@ def _comparisons(
 
 
 def _last_feature_within(compared: Linear, limits: NDArray[np.float32]) -> NDArray[np.int64]:
-    """Bisects over whole features with the scalers' own float32 arithmetic, which never reverses an order."""
+    """Bisects over whole features with the scalers' own arithmetic, which never reverses an order."""
     last = np.full(len(limits), -FEATURE_LIMIT - 1, np.int64)
     for bit in reversed(range(FEATURE_LIMIT.bit_length() + 1)):
         scaled: NDArray[Any] = (last + (1 << bit)).astype(np.float32)

@@ -16,8 +16,9 @@ _GRAPH_NODES, _GRAPH_TENSORS = 1, 5
 _NODE_INPUTS, _NODE_OUTPUTS, _NODE_OPERATOR, _NODE_ATTRIBUTES = 1, 2, 4, 5
 _NAME, _INT, _STRING, _FLOATS, _INTS, _STRINGS = 1, 3, 4, 7, 8, 9
 _TENSOR_SHAPE, _TENSOR_TYPE, _TENSOR_FLOATS, _TENSOR_INTS, _TENSOR_NAME, _TENSOR_RAW = 1, 2, 4, 7, 8, 9
+_TENSOR_DOUBLES = 10
 _NAME_KEY, _INTS_KEY, _TYPE_KEY = 0x0A, 0x40, 0xA0  # as written: a field's number times eight, plus its wire type
-FLOAT, _INT64 = 1, 7
+FLOAT, _INT64, DOUBLE = 1, 7, 11
 
 
 class UnsupportedGraphError(IctusError):
@@ -66,22 +67,27 @@ def read_nodes(graph: memoryview) -> Iterator[Node]:
 
 
 def read_constants(graph: memoryview) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Those of float32 and int64; no supported operator takes any other."""
+    """Those of floats and int64; no supported operator takes any other."""
     for tensor in children(graph, _GRAPH_TENSORS):
         kind = _integers(tensor, _TENSOR_TYPE).tolist()
-        if kind not in ([FLOAT], [_INT64]):
+        if kind == [FLOAT]:
+            values = _floats(tensor, _TENSOR_FLOATS)
+        elif kind == [DOUBLE]:
+            values = _floats(tensor, _TENSOR_DOUBLES, np.float64)
+        elif kind == [_INT64]:
+            values = _integers(tensor, _TENSOR_INTS)
+        else:
             continue
-        values: NDArray[Any] = _floats(tensor, _TENSOR_FLOATS) if kind == [FLOAT] else _integers(tensor, _TENSOR_INTS)
         if not len(values):
             values = np.frombuffer(b"".join(children(tensor, _TENSOR_RAW)), values.dtype)
         yield text(tensor, _TENSOR_NAME), values.reshape(_integers(tensor, _TENSOR_SHAPE).tolist())
 
 
-def _floats(message: memoryview, wanted: int) -> NDArray[np.float32]:
+def _floats(message: memoryview, wanted: int, precision: type = np.float32) -> NDArray[Any]:
     content = bytearray()
     for packed_or_single in children(message, wanted):
         content += packed_or_single
-    return np.frombuffer(content, np.float32)
+    return np.frombuffer(content, precision)
 
 
 def _integers(message: memoryview, wanted: int) -> NDArray[np.int64]:

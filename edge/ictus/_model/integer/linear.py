@@ -3,22 +3,22 @@
 Sums are taken term by term, never by BLAS: every machine must round the folded weights alike.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
-Step = tuple[np.ufunc, NDArray[np.float32]]
+Step = tuple[Callable[[NDArray[Any], NDArray[Any]], NDArray[Any]], NDArray[Any]]
 
 
 @dataclass(frozen=True)
 class Linear:
     """`registers[sources] @ weights + bias`; a vector of weights stands for a diagonal matrix.
 
-    While each column depends on one register, `steps` are the float32 operations that onnxruntime applies to it.
+    While each column depends on one register, `steps` are what onnxruntime does to it, in the graph's own floats.
     """
 
     sources: NDArray[np.int64]
@@ -49,9 +49,16 @@ class Linear:
 
     def apply(self, operation: np.ufunc, constant: ArrayLike) -> "Linear":
         """Add, subtract, multiply or divide by one number, or by one a column."""
-        row = np.broadcast_to(np.asarray(constant, np.float32), (1, self.width))[0]
+        numbers = constant if isinstance(constant, np.ndarray) else np.array(constant, np.float32)
+        row = np.broadcast_to(numbers, (1, self.width))[0]
         weights = operation(self.weights, row) if operation in (np.multiply, np.divide) else self.weights
         return Linear(self.sources, weights, operation(self.bias, row), (*self.steps, (operation, row)))
+
+    def cast(self, precision: type[np.floating[Any]]) -> "Linear":
+        if not self.steps:  # Either precision holds a feature exactly.
+            return self
+        step = (lambda values, like: values.astype(like.dtype), np.zeros(self.width, precision))
+        return replace(self, steps=(*self.steps, step))
 
     def times(self, matrix: NDArray[Any]) -> "Linear":
         if matrix.ndim != 2 or len(matrix) != self.width:

@@ -23,7 +23,7 @@ program=$root/opt/ictus
 config=$root/etc/ictus/ictus.toml
 
 copy_program() {
-    if [ -e "$program" ] && [ ! -f "$program/deployment.json" ] && [ -n "$(ls -A "$program")" ]; then
+    if [ -e "$program" ] && [ ! -f "$program/deployment.json" ] && [ -n "$(ls -A -I .new "$program")" ]; then
         fail "$program exists and is not a deployed folder; move it away"
     fi
     mkdir -p "$program"
@@ -31,9 +31,7 @@ copy_program() {
         # Copy beside the old files first, so that a full disk leaves them working.
         rm -rf "$program/.new"
         mkdir "$program/.new"
-        cp -f "$here/deployment.json" "$program/.new/"
-        [ -f "$program/deployment.json" ] || cp "$here/deployment.json" "$program/"
-        for name in ictus ictus.service install.sh lib model.onnx selftest.bin selftest.json; do
+        for name in deployment.json ictus ictus.service install.sh lib model.onnx selftest.bin selftest.json; do
             cp -RL "$here/$name" "$program/.new/"
         done
         chmod -R u=rwX,go=rX "$program/.new"
@@ -54,15 +52,18 @@ copy_program() {
 copy_config() {
     if [ -e "$config" ] || [ -L "$config" ]; then
         printf 'Kept %s\n' "$config"
-    else
+    elif [ -f "$here/ictus.toml" ]; then
         install -D -m 640 "$here/ictus.toml" "$config" # It may hold passwords.
+    else
+        install -D -m 640 /dev/null "$config"
+        python3 -B "$here/ictus" run --example-config >"$config"
     fi
 }
 
 start_service() {
     getent passwd ictus >/dev/null ||
         useradd --system --user-group --home-dir /var/lib/ictus --no-create-home --shell /usr/sbin/nologin ictus
-    for group in gpio audio; do
+    for group in dialout gpio audio; do
         if getent group "$group" >/dev/null; then
             usermod --append --groups "$group" ictus
         fi
