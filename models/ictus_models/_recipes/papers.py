@@ -18,7 +18,6 @@ from sklearn.svm import SVC
 from ictus import AlarmSettings, Pipeline
 from ictus_models._recipes.recipe import Recipe
 
-BONN_RATE_HZ = 173.61
 LZ_SCALES = range(1, 21)
 DISTRIBUTION_SCALES = range(1, 16)
 WAVELET_BANDS = {
@@ -82,7 +81,8 @@ def _best_by_cross_validation(seed: int) -> Any:
 
 
 def _like_bonn(features: list[str]) -> Pipeline:
-    return Pipeline(features, BONN_RATE_HZ, window_s=4, hop_s=2, highpass_hz=0.53, lowpass_hz=40)
+    # 176 Hz is near Bonn's rate, and the resampler reaches it exactly from every usual one.
+    return Pipeline(features, rate_hz=176, window_s=4, hop_s=2, highpass_hz=0.53, lowpass_hz=40)
 
 
 # Long hops leave fewer windows to a seizure, so fewer are averaged.

@@ -18,7 +18,7 @@ from ictus_models._cases import Case
 from ictus_tools._cases import collect
 from ictus_tools._reproduce.arithmetic import Floats
 
-BERN_RATE_HZ = 512
+BONN_RATE_HZ = 173.61
 
 _BONN = "the Bonn sets (Andrzejak et al. 2001) from https://www.upf.edu/web/ntsa/downloads"
 _BERN = "the Bern-Barcelona set (Andrzejak et al. 2012) from https://www.upf.edu/web/ntsa/downloads"
