@@ -1,6 +1,9 @@
 """Chooses what runs a model's graph, and checks it against the model's known answers."""
 
+import ctypes
 import os
+from contextlib import suppress
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +12,6 @@ from numpy.typing import NDArray
 from ictus._deployed.folder import deployed_folder
 from ictus._errors import DamagedModelError, IctusError
 from ictus._features.entry import ONE
-from ictus._model.integer import IntegerClassifier, UnsupportedGraphError
 from ictus._model.manifest import Manifest
 from ictus._model.onnx_engine import OnnxClassifier
 
@@ -36,11 +38,24 @@ def open_classifier(content: bytes, manifest: Manifest, engine: str | None) -> C
     if engine is None and deployed_folder():
         return _open_leanest(content, manifest)
     if engine == "integer":
+        from ictus._model.integer import IntegerClassifier
+
         return _checked(IntegerClassifier(content, len(manifest.pipeline.features)), manifest)
-    return _checked(OnnxClassifier(content), manifest)
+    return _checked(_frugal_onnx(content) if deployed_folder() else OnnxClassifier(content), manifest)
+
+
+@lru_cache(maxsize=1)
+def _frugal_onnx(content: bytes) -> Classifier:
+    """Loading a forest leaves megabytes of freed memory behind, so load it once and hand those back."""
+    classifier = OnnxClassifier(content)
+    with suppress(AttributeError):  # Only glibc has this.
+        ctypes.CDLL(None).malloc_trim(0)
+    return classifier
 
 
 def _open_leanest(content: bytes, manifest: Manifest) -> Classifier:
+    from ictus._model.integer import UnsupportedGraphError
+
     try:
         return open_classifier(content, manifest, "integer")
     except (UnsupportedGraphError, DamagedModelError) as refusal:

@@ -80,6 +80,12 @@ def test_the_selftest_passes(deployed, target):
     assert f"libictus-{target}.so" in result.stdout
 
 
+def test_numpy_1_is_kept_from_loading_openssl(deployed):
+    result = launch(arm_python("armv7"), deployed("armv7") / "ictus", "--version", PYTHONPROFILEIMPORTTIME="1")
+    assert "numpy.core" in result.stderr
+    assert "hashlib" not in result.stderr
+
+
 @both_targets
 def test_every_measure_and_a_network_give_the_hosts_bits(target, tmp_path):
     python = arm_python(target)

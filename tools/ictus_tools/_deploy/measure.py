@@ -1,6 +1,5 @@
 """Measures a deployed folder on this machine against its targets: `python -m ictus_tools._deploy.measure`."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -61,9 +60,8 @@ def _station(command: Sequence[str | Path], *flags: str, speed: float) -> Iterat
     """`run` on a virtual Cyton, with its process number and the seconds that it took to report its start."""
     with TemporaryDirectory() as scratch, VirtualBoard(_RECORDING, "cyton", speed=speed) as board:
         words = [*command, "run", *flags, *board.settings.as_flags(), "--journal", Path(scratch, "journal.jsonl")]
-        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         begun = time.perf_counter()
-        with subprocess.Popen(words, stdout=subprocess.PIPE, env=environment) as process:
+        with subprocess.Popen(words, stdout=subprocess.PIPE) as process:
             try:
                 if not (process.stdout and process.stdout.readline()):
                     raise RuntimeError(f"{words} did not start")
@@ -82,8 +80,9 @@ def run_memory_mb(command: Sequence[str | Path], *flags: str) -> float:
 
 
 def _start_s(command: Sequence[str | Path]) -> float:
-    with _station(command, speed=1) as (_, _, seconds):
-        return seconds
+    """Less the time spent queueing for a processor: on a busy machine that would dwarf the handshake, and flatter."""
+    with _station(command, speed=1) as (_, process, seconds):
+        return seconds - int(Path(f"/proc/{process}/schedstat").read_text().split()[1]) / 1e9
 
 
 def folder_mb(folder: Path) -> float:
@@ -115,9 +114,9 @@ def _speed(library: Library, model: Model) -> float:
 def measure(scratch: Path) -> Iterator[Figure]:
     model, folder = load_model(), scratch / "folder"
     deploy(model, this_machine(), folder)
-    lean = [bare_python(scratch / "lean"), folder / "ictus"]
+    lean: list[str | Path] = [bare_python(scratch / "lean"), "-E", folder / "ictus"]
     yield Figure("resident memory of run, integer engine", run_memory_mb(lean), 35, "MB")
-    with_onnx = [bare_python(scratch / "onnx", "onnxruntime"), folder / "ictus"]
+    with_onnx: list[str | Path] = [bare_python(scratch / "onnx", "onnxruntime"), "-E", folder / "ictus"]
     yield Figure("the same with onnxruntime", run_memory_mb(with_onnx, "--engine", "onnx"), 65, "MB")
     pairs = [(_start_s(lean), _start_s([sys.executable, "-m", "ictus_tools"])) for _ in range(_REPEATS)]
     ahead, numba = map(statistics.median, zip(*pairs, strict=True))
