@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from onnx import TensorProto
 from skl2onnx.common.data_types import DoubleTensorType, FloatTensorType
 from sklearn.decomposition import PCA
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
+from sklearn.svm import SVC, LinearSVC
 
 from ictus import IctusError
 from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME
@@ -26,6 +27,7 @@ def convert(estimator: Any, width: int, class_count: int, *, double: bool = Fals
     """With `double` the graph computes in float64, which only onnxruntime runs."""
     estimator = getattr(estimator, "best_estimator_", estimator)
     shifted, whole_means = (estimator, None) if double else _without_whole_means(estimator)
+    shifted = _with_linear_svm_as_logistic(shifted)
     tensor = (DoubleTensorType if double else FloatTensorType)([None, width])
     last = estimator[-1] if isinstance(estimator, Pipeline) else estimator
     own = (
@@ -51,8 +53,18 @@ def convert(estimator: Any, width: int, class_count: int, *, double: bool = Fals
         prepend(graph, "Cast", to=TensorProto.DOUBLE)
     elif whole_means is not None:
         prepend(graph, "Sub", whole_means)
-    squash = None if hasattr(estimator, "predict_proba") else "Sigmoid" if class_count == 2 else "Softmax"
+    squash = None if hasattr(shifted, "predict_proba") else "Sigmoid" if class_count == 2 else "Softmax"
     return finish_graph(graph, OUTPUT_NAME, class_count, squash, double=double)
+
+
+def _with_linear_svm_as_logistic(estimator: Any) -> Any:
+    """skl2onnx fails on a pipeline that ends in LinearSVC. Its squashed decision values are a logistic regression's."""
+    if not (isinstance(estimator, Pipeline) and type(estimator[-1]) is LinearSVC):
+        return estimator
+    logistic = LogisticRegression()
+    for name in ("coef_", "intercept_", "classes_", "n_features_in_"):
+        setattr(logistic, name, getattr(estimator[-1], name))
+    return Pipeline([*estimator.steps[:-1], ("logistic", logistic)])
 
 
 def _without_whole_means(estimator: Any) -> tuple[Any, NDArray[np.float32] | None]:

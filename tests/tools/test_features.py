@@ -54,9 +54,9 @@ def test_values_are_in_natural_units_and_filters_can_be_left_out(cli, tmp_path):
     assert float(table(cli(*words, "--notch", 50)[1])[-1]["power"]) < 0
 
 
-def test_an_unknown_change_is_an_empty_cell(cli, path):
+def test_a_change_is_zero_until_there_is_a_background(cli, path):
     rows = table(cli("features", path, "--feature", "power | change(after=3)", "--channels", 1)[1])
-    assert [row["power | change(after=3)"] == "" for row in rows[:5]] == [True, True, True, False, False]
+    assert [row["power | change(after=3)"] == "0.00000" for row in rows[:5]] == [True, True, True, False, False]
 
 
 def test_a_recipe_gives_its_features(cli, path):

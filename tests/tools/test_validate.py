@@ -66,7 +66,7 @@ def test_a_corrupted_threshold_fails_and_the_moved_alarm_is_listed(cli, recordin
 @pytest.mark.parametrize(("resealed", "cause"), [(False, "checksum"), (True, "answers stored in the model")])
 def test_a_corrupted_model_fails(cli, recording, tmp_path, resealed, cause):
     proto = onnx.load_from_string(load_model()._content)
-    next(attribute for attribute in proto.graph.node[0].attribute if attribute.name == "base_values").floats[0] += 0.01
+    next(tensor for tensor in proto.graph.initializer if list(tensor.dims) == [1, 1]).float_data[0] += 0.01
     if resealed:
         proto.metadata_props[1].value = container.checksum(proto.SerializeToString(), proto.metadata_props[0].value)
     onnx.save(proto, tmp_path / "model.onnx")

@@ -9,7 +9,7 @@ from ictus._errors import IctusError
 from ictus._features.catalogue import CATALOGUE
 from ictus._features.entry import Kind, Series, Setup, whole
 from ictus._features.syntax import Stage, parse_feature
-from ictus._pipeline.layout import ACROSS, CHANGE, CONTEXT, MEAN, OPERATION
+from ictus._pipeline.layout import ACROSS, CHANGE, CONTEXT, KNOWN, MEAN, OPERATION
 
 _Path = tuple[Stage, ...]
 _Result = TypeVar("_Result")
@@ -24,11 +24,20 @@ def _change(span: int, after: int) -> tuple[int, int, int]:
     return CHANGE, whole("span", span, 1, _MAX_SPAN), whole("after", after, 1, _MAX_SPAN)
 
 
+def _known(after: int) -> tuple[int, int, int]:
+    return KNOWN, 1, whole("after", after, 1, _MAX_SPAN)
+
+
 def _across() -> tuple[int, int, int]:
     return ACROSS, 0, 0
 
 
-_CONTEXTS: dict[str, Callable[..., tuple[int, int, int]]] = {"mean": _mean, "change": _change, "across": _across}
+_CONTEXTS: dict[str, Callable[..., tuple[int, int, int]]] = {
+    "mean": _mean,
+    "change": _change,
+    "known": _known,
+    "across": _across,
+}
 
 
 def _call(function: Callable[..., _Result], stage: Stage, *leading: Series) -> _Result:

@@ -11,7 +11,12 @@ from ictus._errors import IctusError
 from ictus._features.catalogue import CATALOGUE
 from ictus._features.entry import Kind
 
-CONTEXTS: dict[str, dict[str, float]] = {"mean": {"span": 8}, "change": {"span": 120, "after": 20}, "across": {}}
+CONTEXTS: dict[str, dict[str, float]] = {
+    "mean": {"span": 8},
+    "change": {"span": 120, "after": 20},
+    "known": {"after": 20},
+    "across": {},
+}
 """Each with its defaults."""
 
 _MAX_CHARACTERS = 400

@@ -40,3 +40,8 @@ def kernel(function: _Function) -> _Function:
     with suppress(RuntimeError):  # no writable folder, or no source file
         compiled._cache = _KernelCache(function)
     return cast(_Function, compiled)
+
+
+def inlined_kernel(function: _Function) -> _Function:
+    """A kernel that becomes part of its caller. numba optimises all that a function calls once more at each level."""
+    return cast(_Function, numba.njit(error_model="numpy", _nrt=False, inline="always")(function))

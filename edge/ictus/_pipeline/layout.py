@@ -20,13 +20,11 @@ SEGMENT = 256
 """The most input samples that the stages handle in one go; it sizes their scratch."""
 
 FEATURE_LIMIT = (1 << 23) - 1
-UNKNOWN = -FEATURE_LIMIT
-"""The value of a `change` feature while there is no background to compare with."""
 
 QUALITIES = ("ok", "flat", "railed", "mains", "pop")
 OK, FLAT, RAILED, MAINS, POP = range(5)
 
-MEAN, CHANGE, ACROSS = range(3)
+MEAN, CHANGE, KNOWN, ACROSS = range(4)
 
 
 def _record(fields: str) -> np.dtype[Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline as Steps
 from sklearn.pipeline import make_pipeline
@@ -11,6 +10,7 @@ from sklearn.preprocessing import StandardScaler
 
 from ictus import AlarmSettings, Pipeline
 from ictus._features.syntax import parse_feature
+from ictus_models._recipes.committee import Committee
 from ictus_models._recipes.recipe import Recipe
 
 _BANDS = [
@@ -71,29 +71,15 @@ _FAMILIES = {
     "ordinal, LZ and bubble": {"permutation_entropy", "permutation_lz", "bubble_entropy"},
     "rhythm": {"rhythmicity", "spectral_entropy", "peak_share", "dominant_frequency"},
     "shape": {"crest_factor", "asymmetry", "steadiness"},
-    "change over time": {"mean", "change"},
+    "change over time": {"mean", "change", "known"},
 }
-
-
-def _boosted_trees(seed: int) -> HistGradientBoostingClassifier:
-    return HistGradientBoostingClassifier(
-        max_iter=120,
-        max_depth=5,
-        learning_rate=0.12,
-        min_samples_leaf=100,
-        l2_regularization=10,
-        max_features=0.3,
-        max_bins=63,
-        early_stopping=False,
-        random_state=seed,
-    )
 
 
 def _logistic(_seed: int) -> Steps:
     return make_pipeline(StandardScaler(), LogisticRegression())
 
 
-_ALARM = AlarmSettings(smoothing=7, resting_score=0.55, persistence=1)
+_ALARM = AlarmSettings(threshold=0.75, smoothing=7, resting_score=0.5, persistence=1, release_share=0.75)
 
 DEFAULT = Recipe(
     "default",
@@ -103,11 +89,12 @@ DEFAULT = Recipe(
             *(f"{feature} | mean(span=6)" for feature in _SUSTAINED),
             *(f"{feature} | change(span=6, after=1)" for feature in _EVOLVING),
             *(f"{feature} | change(span=120, after=8)" for feature in _AGAINST_BACKGROUND),
+            "power | known(after=8)",
         ]
     ),
-    _boosted_trees,
+    Committee,
     _ALARM,
-    max_rows=100_000,
+    max_rows=150_000,
     augment=True,
     refit=True,
 )

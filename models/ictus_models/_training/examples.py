@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ictus._features.syntax import parse_feature
 from ictus._pipeline.extractor import FeatureBatch
-from ictus._pipeline.layout import OK, UNKNOWN
+from ictus._pipeline.layout import OK
 from ictus_models._cases import Case
 from ictus_models._jobs import run_each
 from ictus_models._recipes.recipe import Recipe
@@ -39,7 +39,7 @@ class Ictal(NamedTuple):
 class Rows(NamedTuple):
     features: NDArray[np.int32]
     label: int
-    weight: float
+    has_nuisances: bool
 
 
 @dataclass
@@ -86,23 +86,21 @@ def _add(examples: Examples, recipe: Recipe, copy: Copy, rng: Generator) -> None
     batch = excerpt_features(recipe.pipeline, copy.excerpt, copy.lead_in)
     needs_background = np.array([_needs_background(feature) for feature in recipe.pipeline.features])
     if copy.excerpt.starts_ictal and copy.lead_in is None:
-        batch.features[..., needs_background] = UNKNOWN  # the only background it has is the seizure itself
+        batch.features[..., needs_background] = 0  # the only background it has is the seizure itself
     examples.ictal += _ictal(batch, copy.excerpt, recipe.pipeline.window_s, rng)
     for label, chosen in _seizure_free(batch.times, copy.excerpt, recipe):
         rows = batch.features[chosen][batch.qualities[chosen] == OK]
         share = _BACKGROUND_KEPT / np.sqrt(batch.features.shape[1]) * max(recipe.pipeline.hop_s, 1)
-        rows = rng.permutation(rows)[: int(np.ceil(share * len(rows)))]
+        rows = rng.permutation(rows)[: int(np.ceil(share * len(rows) * (2 if copy.has_nuisances else 1)))]
         # Else a missing background would give away the seizure clips, which mostly have none.
-        rows[np.ix_(rng.random(len(rows)) < _SHOWN_COLD, needs_background)] = UNKNOWN
+        rows[np.ix_(rng.random(len(rows)) < _SHOWN_COLD, needs_background)] = 0
         if len(rows):
-            examples.others.append(Rows(rows, label, copy.weight))
+            examples.others.append(Rows(rows, label, copy.has_nuisances))
 
 
 def _needs_background(feature: str) -> bool:
     """A change over a few windows is a trend, and is known almost at once."""
-    return any(
-        stage.name == "change" and dict(stage.parameters)["after"] > 1 for stage in parse_feature(feature).contexts
-    )
+    return any(dict(stage.parameters).get("after", 0) > 1 for stage in parse_feature(feature).contexts)
 
 
 def _ictal(batch: FeatureBatch, excerpt: Excerpt, window_s: float, rng: Generator) -> Iterator[Ictal]:

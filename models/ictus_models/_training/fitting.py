@@ -19,7 +19,8 @@ Scorer = Callable[[Table], NDArray[np.float64]]
 _Weighted = tuple[Table, NDArray[np.float64]]
 
 _BACKGROUND_PARTS = 3
-_ICTAL_ONE_IN = 3
+_ICTAL_ONE_IN = 4
+_EASY_NUISANCE, _HARD_NUISANCE = 0.12, 3
 
 
 def fit(recipe: Recipe, subjects: Sequence[Examples], seed: int) -> tuple[Any, Table]:
@@ -44,7 +45,7 @@ def draw_rows(
 ) -> tuple[Table, NDArray[np.int64]]:
     """Rows and labels drawn by weight, which any estimator can take: three of background to one of another class.
 
-    With a `scorer`, only the third of a seizure's channels that look most ictal stand for it.
+    With a `scorer`, only the quarter of a seizure's channels that look most ictal stand for it.
     """
     pools = _weighted_classes(subjects, scorer)
     parts = {label: _BACKGROUND_PARTS if label == BACKGROUND else 1 for label in pools}
@@ -70,8 +71,11 @@ def _weighted_classes(subjects: Sequence[Examples], scorer: Scorer | None) -> Ma
                 (seizure.features[chosen], weights[chosen] / len(examples.ictal) ** 0.4)
             )
         size = sum(len(rows.features) for rows in examples.others)
-        for features, label, weight in examples.others:
-            weights = np.full(len(features), weight * (2 if examples.ictal else 1) / size**0.25)
+        for label, has_nuisances in sorted({rows[1:] for rows in examples.others}):
+            features = np.concatenate([rows.features for rows in examples.others if rows[1:] == (label, has_nuisances)])
+            weights = np.full(len(features), (2 if examples.ictal else 1) / size**0.25)
+            if has_nuisances:  # most are easy; those that could pass for a seizure are what matters
+                weights *= _EASY_NUISANCE + (_HARD_NUISANCE * scorer(features) if scorer else 0)
             pieces.setdefault(label, []).append((features, weights))
     return {
         label: (np.concatenate([rows for rows, _ in parts]), np.concatenate([weights for _, weights in parts]))

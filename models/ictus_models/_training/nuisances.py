@@ -28,8 +28,9 @@ def _band_noise(t: Wave, rng: Generator, centre_hz: float, width_hz: float) -> W
 
 
 def _episodes(t: Wave, rng: Generator, seconds: float) -> Wave:
-    """A soft switch that is on for most of the time, in stretches of about `seconds`."""
-    return np.clip(2 * _band_noise(t, rng, 0, 0.5 / seconds) + 1.2, 0, 1)
+    """A switch that is on in stretches of about `seconds`: nearly always, or seldom enough to stand out."""
+    drive = shaped_noise(t, rng, lambda hz: np.exp(-((2 * hz * min(seconds, t[-1])) ** 2)))
+    return np.clip(log_uniform(rng, 2, 20) * (drive - np.quantile(drive, rng.uniform(0.05, 0.8))), 0, 1)
 
 
 def _cycles(t: Wave, rng: Generator, hz: float, wander: float) -> Wave:
@@ -45,20 +46,22 @@ def _pulses(t: Wave, rng: Generator, intervals: Wave, shape: Wave, spread: float
 
 
 def blinks(t: Wave, rng: Generator) -> Wave:
-    width = rng.uniform(0.04, 0.12)
+    width = rng.uniform(0.03, 0.1)
     since = t[t < 1.5] - 0.3
     shape = np.exp(-0.5 * (since / np.where(since < 0, width, width * rng.uniform(1, 2))) ** 2)
+    recovery = np.exp(-t[: len(shape)] / rng.uniform(0.1, 0.6))  # of the amplifier's high-pass
+    shape -= rng.uniform(0, 1) * np.convolve(shape, recovery / recovery.sum())[: len(shape)]
     intervals = log_uniform(rng, 0.45, 3) * rng.lognormal(0, rng.uniform(0.03, 0.5), 1000)
-    return log_uniform(rng, 50, 400) * _pulses(t, rng, intervals, shape, 0.2)
+    return log_uniform(rng, 60, 700) * _pulses(t, rng, intervals, shape, 0.25) * _episodes(t, rng, 15)
 
 
 def _muscle_noise(t: Wave, rng: Generator) -> Wave:
-    corner = rng.uniform(10, 35)
+    corner = log_uniform(rng, 1, 35)  # aliasing makes it nearly white
     return shaped_noise(t, rng, lambda hz: hz**2 / (hz**2 + corner**2))
 
 
 def muscle(t: Wave, rng: Generator) -> Wave:
-    return log_uniform(rng, 15, 200) * _muscle_noise(t, rng) * _episodes(t, rng, log_uniform(rng, 1, 20))
+    return log_uniform(rng, 15, 250) * _muscle_noise(t, rng) * _episodes(t, rng, log_uniform(rng, 2, 20))
 
 
 def chewing(t: Wave, rng: Generator) -> Wave:
@@ -73,11 +76,11 @@ def gait(t: Wave, rng: Generator) -> Wave:
     decay = rng.uniform(0.15, 0.7)
     wave = rng.uniform(0, 1) * np.cos(angle / 2)
     for harmonic in range(1, 6):
-        wave += decay ** (harmonic - 1) * np.cos(harmonic * angle + rng.uniform(0, 2 * np.pi))
+        wave += decay ** (harmonic - 1) * rng.lognormal(0, 0.4) * np.cos(harmonic * angle + rng.uniform(0, 2 * np.pi))
     since_strike = angle / (2 * np.pi) % 1
     jolt = np.exp(-since_strike / rng.uniform(0.05, 0.25)) * np.sin(2 * np.pi * rng.uniform(2, 8) * since_strike)
     wave += rng.choice([0, rng.uniform(0, 2.5)]) * jolt
-    return log_uniform(rng, 15, 180) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
+    return log_uniform(rng, 15, 150) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
 
 
 def heartbeat(t: Wave, rng: Generator) -> Wave:
@@ -103,4 +106,4 @@ def deep_sleep(t: Wave, rng: Generator) -> Wave:
     return log_uniform(rng, 25, 130) * slow + rng.uniform(0, 25) * spindles
 
 
-NUISANCES = (blinks, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)
+NUISANCES = (blinks, blinks, muscle, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)

@@ -15,10 +15,10 @@ from ictus_models._export import revise
 from ictus_models._recipes.recipe import Recipe
 from ictus_models._scoring.outcome import detect_case
 from ictus_models._scoring.tally import DAY_S
-from ictus_models._training.boosting import BoostedGraph
 from ictus_models._training.examples import gather_examples
 from ictus_models._training.fitting import draw_rows
-from ictus_models._training.thresholds import DEFAULT_PRESET, FALSE_ALARMS_A_DAY
+from ictus_models._training.last_layer import LastLayer
+from ictus_models._training.thresholds import DEFAULT_PRESET, FALSE_ALARMS_A_DAY, THRESHOLDS
 from ictus_models._training.trainer import provenance_of
 
 _ADAPTING_ROWS = 20_000
@@ -26,27 +26,27 @@ _BLOCK_S = 30
 _LEAST_BLOCKS = 4
 _CLEAR_BEFORE_S, _CLEAR_AFTER_S = 10, 300
 _HALF_TRUST_S = 1800
-_MOST_LOGITS = 2
+_MOST_LOGITS = 1
 
 
 def adapt(general: Model, cases: Sequence[Case], seed: int) -> Model:
-    """Add a few small trees that correct the general model on this person's seizures and background."""
-    graph = BoostedGraph(general)
+    """Refit the general network's last layer to this person's seizures and background."""
+    layer = LastLayer(general)
     recipe = Recipe(general.name, general.pipeline, estimator=lambda _: None, augment=True)
     subjects = list(gather_examples(recipe, _as_one_person(cases), seed).values())
     if len(subjects[0].classes_present) < 2:
         raise IctusError(
             "adapting needs a labelled seizure and some seizure-free EEG; without a seizure, use --calibrate"
         )
-    rows, labels = draw_rows(subjects, _ADAPTING_ROWS, seed, lambda rows: expit(graph.margins(rows)))
-    return revise(graph.boosted_further(rows, labels, seed), **_personal_changes(general, cases, "adapted"))
+    rows, labels = draw_rows(subjects, _ADAPTING_ROWS, seed, layer.scores)
+    return revise(layer.refitted(rows, labels), **_personal_changes(general, cases, "adapted"))
 
 
 def calibrate(general: Model, cases: Sequence[Case], _seed: int) -> Model:
     """Move each threshold towards the level that this person's seizure-free scores pass as seldom as its preset allows.
 
     That level is extrapolated from a Gumbel fit to the highest score of each half minute. Half an hour of EEG moves a
-    threshold half of the way, and none moves by more than two logits.
+    threshold half of the way, and none moves by more than one logit.
     """
     peaks = logit(np.clip([peak for case in cases for peak in _quiet_peaks(general, case)], 1e-4, 1 - 1e-4))
     if len(peaks) < _LEAST_BLOCKS:
@@ -60,7 +60,8 @@ def calibrate(general: Model, cases: Sequence[Case], _seed: int) -> Model:
             DAY_S / _BLOCK_S / FALSE_ALARMS_A_DAY.get(preset, FALSE_ALARMS_A_DAY[DEFAULT_PRESET])
         )
         start = logit(min(threshold, 1 - 1e-4))
-        return round(float(expit(start + np.clip(trust * (own - start), -_MOST_LOGITS, _MOST_LOGITS))), 4)
+        level = float(expit(start + np.clip(trust * (own - start), -_MOST_LOGITS, _MOST_LOGITS)))
+        return round(max(level, min(threshold, THRESHOLDS[-1])), 4)
 
     return revise(
         general,

@@ -16,8 +16,8 @@ FALSE_ALARMS_A_DAY = {"sensitive": 24.0, "balanced": 5.0, "quiet": 1.0}
 """What each preset may spend."""
 
 DEFAULT_PRESET = "balanced"
-THRESHOLDS = tuple(expit(np.arange(7, -0.01, -0.05)).round(4).tolist())
-"""From the highest down to one half. Quiet on a little data is no reason to go lower."""
+THRESHOLDS = tuple(expit(np.arange(7, 0.19, -0.04)).round(4).tolist())
+"""From the highest down to 0.55. Quiet on a little data is no reason to go lower."""
 
 Scored = tuple[Case, Outcome]
 

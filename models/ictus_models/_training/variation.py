@@ -18,15 +18,14 @@ _SEIZURE_GAIN, _BACKGROUND_GAIN = (0.25, 1.3), (0.6, 3.0)
 _SEIZURE_SPEED, _BACKGROUND_SPEED = (0.85, 1.5), (0.85, 1.15)
 _LEAD_IN_S = 40
 _LEAD_IN_SHARE = 0.6
-_NUISANCE_WEIGHT = 0.4
 
 
 class Copy(NamedTuple):
-    """An excerpt to learn from, what is played before it, and what its background rows weigh."""
+    """An excerpt to learn from, what is played before it, and whether nuisances were laid over it."""
 
     excerpt: Excerpt
     lead_in: Excerpt | None = None
-    weight: float = 1
+    has_nuisances: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,11 +67,12 @@ def _times(signal: Signal, rate_hz: float) -> Signal:
 
 
 def _with_nuisances(excerpt: Excerpt, rng: Generator) -> Excerpt:
-    """Lay an artefact or a normal rhythm over each channel. A seizure gets only some muscle, as real ones have."""
+    """Lay artefacts or normal rhythms over each channel. A seizure gets only some muscle, as real ones have."""
     signal, t = excerpt.signal.copy(), _times(excerpt.signal, excerpt.rate_hz)
     for channel in signal.T:
         if excerpt.onset_s is None:
-            channel += NUISANCES[rng.integers(len(NUISANCES))](t, rng) * (t > rng.uniform(-0.5, 0.5) * t[-1])
+            for place in rng.integers(len(NUISANCES), size=rng.integers(1, 3)):
+                channel += NUISANCES[place](t, rng) * (t > rng.uniform(-0.5, 0.5) * t[-1])
         else:
             channel += 0.2 * muscle(t, rng)
     return Excerpt(signal, excerpt.rate_hz, excerpt.seizures)
@@ -104,16 +104,16 @@ class LeadIns:
 def varied_copies(
     excerpt: Excerpt, lead_ins: LeadIns, rng: Generator, *, is_patient: bool, postictal: bool
 ) -> list[Copy]:
-    """The excerpt itself, two varied copies and one with nuisances; twice the copies of a patient's few channels."""
+    """The excerpt itself, varied copies, and copies with nuisances; more of them where there are few channels."""
     copies = [Copy(excerpt, lead_ins.draw(excerpt, rng))]
     has_seizure = excerpt.onset_s is not None
-    for nuisances in (False, False, True) * (2 if is_patient and excerpt.signal.shape[1] <= 2 else 1):
+    few_channels = excerpt.signal.shape[1] <= 2
+    plan = (False, False, True, True) if few_channels and not has_seizure else (False, False, True)
+    for nuisances in plan * (2 if is_patient and few_channels else 1):
         variation = _Variation.draw(rng, seizure=has_seizure or postictal)
         if nuisances and not has_seizure:
             variation = replace(variation, gain=1, speed=1)
         varied, lead_in = variation.apply(excerpt, rng), lead_ins.draw(excerpt, rng)
         lead_in = variation.apply(lead_in, rng) if lead_in else None
-        copies.append(
-            Copy(_with_nuisances(varied, rng), lead_in, _NUISANCE_WEIGHT) if nuisances else Copy(varied, lead_in)
-        )
+        copies.append(Copy(_with_nuisances(varied, rng), lead_in, True) if nuisances else Copy(varied, lead_in))
     return copies

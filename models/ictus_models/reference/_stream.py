@@ -12,7 +12,7 @@ from ictus._features.catalogue import CATALOGUE
 from ictus._features.entry import ONE, Kind
 from ictus._features.syntax import Stage, parse_feature
 from ictus._montage import derive_montage
-from ictus._pipeline.layout import FEATURE_LIMIT, OK, UNKNOWN
+from ictus._pipeline.layout import FEATURE_LIMIT, OK
 from ictus_models.reference._compute import apply_stage
 from ictus_models.reference._front_end import FrontEnd
 from ictus_models.reference._series import Floats
@@ -89,7 +89,7 @@ def _in_context(values: Floats, good: NDArray[np.bool_], stage: Stage) -> Floats
     out, average, seen = np.zeros(values.shape), np.zeros(values.shape[1]), np.zeros(values.shape[1])
     for row, value, usable in zip(out, values, good, strict=True):
         change = value - average
-        average = average + usable * change / np.minimum(seen + 1, settings["span"])
-        row[:] = average if stage.name == "mean" else np.where(seen >= settings["after"], change, UNKNOWN / ONE)
+        average = average + usable * change / np.minimum(seen + 1, settings.get("span", 1))
+        row[:] = {"mean": average, "change": change, "known": 1}[stage.name] * (seen >= settings.get("after", 0))
         seen += usable
     return out.clip(-_LIMIT, _LIMIT)

@@ -62,6 +62,7 @@ def test_the_ring_holds_what_the_float_front_end_gives(rate_hz, target_hz):
 )
 def test_windows_contexts_and_qualities_match_the_reference(window_s, hop_s, rate_hz):
     features = ["power", "power | mean(span=3)", "power | change(span=5, after=2)", "line_length | across"]
+    features.append("power | known(after=3)")
     pipeline = Pipeline(features, rate_hz=150, window_s=window_s, hop_s=hop_s)
     counts, source = noise_with_bursts(40, [(10, 20)], 3, rate_hz), stream(3, rate_hz)
     counts[int(12 * rate_hz) : int(19 * rate_hz), 1] = 0

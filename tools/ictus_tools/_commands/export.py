@@ -51,7 +51,7 @@ def execute(args: argparse.Namespace) -> int:
             replace(like.pipeline, features=features),
             samples,
             classes=args.classes and _names(args.classes),
-            alarm=replace(like.alarm, threshold=args.threshold),
+            alarm=replace(like.alarm, threshold=args.threshold, resting_score=args.threshold / 2),
             subjects=_names(args.subjects),
         )
     except IctusError as error:

@@ -2,10 +2,10 @@
 
 import argparse
 import csv
-import os
+import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, TextIO
 from ictus import Gap, IctusError, Pipeline, load_model
 from ictus._cli import DONE, add_model_option
 from ictus._features.entry import ONE
-from ictus._files import refuse_overwriting
+from ictus._files import refuse_overwriting, whole_file
 from ictus._model.manifest import SEIZURE
 from ictus._pipeline.extractor import Extractor
-from ictus._pipeline.layout import QUALITIES, UNKNOWN
+from ictus._pipeline.layout import QUALITIES
 from ictus._text import printable
 from ictus_tools._commands.recording_options import add_recording_options, reading_options
 
@@ -91,23 +91,13 @@ def _pipeline(args: argparse.Namespace) -> Pipeline:
 
 @contextmanager
 def _destination(path: Path | None) -> Iterator[TextIO]:
-    """A file that appears whole or not at all, and is never held in memory."""
     if path is None:
         yield sys.stdout
         return
-    if path.exists() and not path.is_file():
-        raise IctusError(f"{path}: is not an ordinary file; leave out -o to write to standard output")
-    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("w", encoding="utf-8", errors="replace", newline="") as file:
-            yield file
-        partial.replace(path)
-    except OSError as error:
-        raise IctusError(f"{path}: cannot be written: {error.strerror}") from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with whole_file(path) as file:
+        text = io.TextIOWrapper(file, "utf-8", "replace", newline="")
+        yield text
+        text.detach()
 
 
 def _rows(recording: "Recording", pipeline: Pipeline, raw: bool) -> Iterator[list[object]]:
@@ -141,4 +131,4 @@ def _label(recording: "Recording", start: float, end: float) -> str:
 
 
 def _natural(value: int) -> str:
-    return "" if value == UNKNOWN else f"{value / ONE:.5f}"  # five decimals tell all Q16.16 values apart
+    return f"{value / ONE:.5f}"  # five decimals tell all Q16.16 values apart

@@ -1,6 +1,7 @@
 """`ictus train`"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from ictus import IctusError, load_model
@@ -11,6 +12,7 @@ from ictus_tools._commands.recording_options import reading_options
 from ictus_tools._commands.training_options import add_training_options
 
 EXAMPLE = "ictus train recordings/ -o model.onnx"
+_LONGEST_PREICTAL_S = 7200
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("calibrate", "only set the thresholds of --model, from one person's seizure-free EEG"),
     ):
         way(f"--{name}", dest="personal", action="store_const", const=name, help=purpose)
+    parser.add_argument(
+        "--preictal", type=float, metavar="SECONDS", help="with a recipe that warns: how long before an onset to learn"
+    )
     add_model_option(parser)
     add_training_options(parser)
 
@@ -37,6 +42,10 @@ def execute(args: argparse.Namespace) -> int:
     if args.output.is_dir():
         raise IctusError(f"{args.output}: this is a folder; name the model file")
     recipe = find_recipe(args.recipe)
+    if args.preictal is not None:
+        if args.personal or not 0 < args.preictal <= _LONGEST_PREICTAL_S or not recipe.preictal_s:
+            raise IctusError(f"--preictal takes up to {_LONGEST_PREICTAL_S} s, with a recipe of three classes: mdisten")
+        recipe = replace(recipe, preictal_s=args.preictal)
     general = load_model(args.model) if args.personal else None
     collection = collect(args.data, reading_options(args))
     refuse_overwriting(args.output, collection.inputs + ([Path(general._source)] if general else []))

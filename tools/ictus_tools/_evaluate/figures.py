@@ -61,7 +61,7 @@ def _section(results: Sequence[Result]) -> Figures:
         "datasets": _grouped(counted, lambda result: result.case.dataset),
         "set_aside": _grouped([result for result in results if result.case.aside], lambda result: result.case.dataset),
         "presets": {name: _at(counted, name) for name in presets},
-        "curve": [{"threshold": threshold, **_at(counted, threshold)} for threshold in THRESHOLDS[::5]],
+        "curve": [{"threshold": threshold, **_at(counted, threshold)} for threshold in THRESHOLDS[::-3]],
         "thresholds": sorted({result.outcome.threshold for result in results}),
         "recordings": [
             {

@@ -25,11 +25,13 @@ def check_window(microvolts: NDArray[np.float64], pipeline: Pipeline, turn: int)
     if len(x) >= _LEAST_SAMPLES:
         yield from _check_ordinal(x, order=3 + turn % 5, delay=1 + turn % 3, m=2 + turn % 19)
     for feature in dict.fromkeys(map(_without_contexts, pipeline.features)):
-        name = parse_feature(feature).measure.name
+        parsed = parse_feature(feature)
+        name = parsed.measure.name
         samples = window if CATALOGUE[name].kind is Kind.JOINT else x
         ours = measures.compute(samples, feature, pipeline.rate_hz, _COUNTS_PER_UV) / ONE
         theirs = reference.compute(samples / _COUNTS_PER_UV, feature, pipeline.rate_hz)
-        yield Check(name, 1, abs(ours - theirs), CATALOGUE[name].tolerance)
+        rounded = parsed.tolerance > CATALOGUE[name].tolerance  # a filter came first, so the samples are not identical
+        yield Check(f"{name} after a filter" if rounded else name, 1, abs(ours - theirs), parsed.tolerance)
 
 
 def _without_contexts(feature: str) -> str:

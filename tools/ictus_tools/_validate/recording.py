@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ictus import Gap, IctusError, Model, Windows
 from ictus._features.entry import ONE
+from ictus._features.syntax import parse_feature
 from ictus._model.manifest import SEIZURE
 from ictus._model.onnx_engine import OnnxClassifier
 from ictus._pipeline.layout import OK
@@ -73,7 +74,7 @@ def compare_recording(model: Model, name: str, open_recording: Callable[[], Labe
     checks += _check_kernels(model, theirs, len(counts))
     checks += check_integer_engine(model, ours.features, ours.class_scores)
     checks += check_alarm(model, ours.times, ours.class_scores[..., seizure], ours.qualities)
-    checks += _check_features(ours, theirs)
+    checks += _check_features(model, ours, theirs)
 
     classifier = OnnxClassifier(model._content)
     scores = np.array([classifier.probabilities(rows) for rows in (theirs.features * ONE).astype(np.float32)], float)
@@ -98,12 +99,13 @@ def _check_kernels(model: Model, theirs: FloatWindows, first_turn: int) -> Itera
         yield from check_window(theirs.filtered[start : start + size].clip(-32767, 32767), model.pipeline, turn)
 
 
-def _check_features(ours: Windows, theirs: FloatWindows) -> Iterator[Check]:
+def _check_features(model: Model, ours: Windows, theirs: FloatWindows) -> Iterator[Check]:
     """The median, since one flipped comparison moves a count of patterns; a wrong filter moves every window."""
     good = (ours.qualities == OK) & (theirs.qualities == OK)
     if good.sum() >= 20:
         error = np.median(np.abs(ours.features[good] / ONE - theirs.features[good]), axis=0).max()
-        yield Check("streamed features, median error", int(good.sum()), float(error), _FEATURE_DRIFT)
+        limit = max(_FEATURE_DRIFT, *(parse_feature(feature).tolerance for feature in model.pipeline.features))
+        yield Check("streamed features, median error", int(good.sum()), float(error), limit)
 
 
 def _unmatched(

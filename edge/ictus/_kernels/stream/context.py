@@ -3,7 +3,7 @@
 from numba import int64
 
 from ictus._kernels.jit import kernel
-from ictus._pipeline.layout import ACROSS, FEATURE_LIMIT, MEAN, OK, UNKNOWN, Workspace
+from ictus._pipeline.layout import ACROSS, FEATURE_LIMIT, KNOWN, MEAN, OK, Workspace
 
 _AVERAGE_BITS = 16
 
@@ -21,7 +21,7 @@ def _across(w: Workspace, source: int, target: int) -> None:
 
 @kernel
 def add_context(w: Workspace) -> None:
-    """Work out the `mean`, `change` and `across` features of this window. Faulty channels take no part.
+    """Work out the `mean`, `change`, `known` and `across` features of this window. Faulty channels take no part.
 
     An average is plain until it has seen `span` windows and exponential after, so rounding errors fade and never add
     up. It is int64 with 16 more fraction bits than its feature and rounds down; a change saturates at 24 bits.
@@ -40,7 +40,9 @@ def add_context(w: Workspace) -> None:
                 w.averages[index, slot] = average
             if context.kind == MEAN:
                 w.values[index, context.target] = average >> _AVERAGE_BITS
+            elif channel.good_windows < context.after:
+                w.values[index, context.target] = 0
             else:
-                w.values[index, context.target] = change if channel.good_windows >= context.after else UNKNOWN
+                w.values[index, context.target] = 1 << 16 if context.kind == KNOWN else change
     for index in range(len(w.channels)):
         w.channels[index].good_windows += w.channels[index].fault == OK

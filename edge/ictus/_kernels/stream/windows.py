@@ -7,7 +7,7 @@ from numba import int64
 
 from ictus._features.catalogue import CATALOGUE
 from ictus._kernels.fixed_point import copy
-from ictus._kernels.jit import Ints, kernel
+from ictus._kernels.jit import Ints, inlined_kernel, kernel
 from ictus._pipeline.layout import FEATURE_LIMIT, OK, Workspace
 
 
@@ -19,7 +19,7 @@ def _switch() -> Callable[[int, Ints, Ints, Ints, Ints], int]:
     )
     scope["__name__"] = __name__
     exec(f"def apply(code, x, args, narrow, wide):\n{cases}    return 0", scope)
-    return kernel(scope["apply"])
+    return inlined_kernel(scope["apply"])
 
 
 _apply = _switch()
@@ -32,7 +32,7 @@ def _unroll(ring: Ints, start: int, window: Ints) -> None:
     copy(ring[: len(window) - len(older)], window[len(older) :])
 
 
-@kernel
+@inlined_kernel
 def measure_windows(w: Workspace, start: int) -> None:
     """Fill `w.values` from the windows that begin at `start` in the rings. Values saturate at 24 bits.
 
