@@ -118,8 +118,16 @@ def test_every_whole_feature_takes_onnxruntimes_branch(scaler):
         assert np.array_equal(integer, estimator.predict_proba(sweep) * ONE)
 
 
-def test_the_default_model_agrees_at_and_beside_each_threshold():
+def test_the_default_model_agrees_around_its_known_answers():
     model = load_model()
+    known, random = np.array(model._manifest.known_inputs), np.random.default_rng(0)
+    rows = np.repeat(known, 200, axis=0)
+    rows = (rows + random.normal(size=rows.shape) * known.std(axis=0) / 2).clip(-FEATURE_LIMIT, FEATURE_LIMIT)
+    assert np.abs(scores(model, "integer", rows) - scores(model, "onnx", rows)).max() <= 1
+
+
+def test_boosted_trees_agree_at_and_beside_each_threshold():
+    model = fitted_model(ESTIMATORS["histogram boosting"]())
     found = attributes(onnx.load_from_string(model._content))
     columns, limits = np.array(found["nodes_featureids"].ints), np.array(found["nodes_values"].floats)
     known = np.array(model._manifest.known_inputs)
