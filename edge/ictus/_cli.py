@@ -73,10 +73,17 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"ictus: warning: {message}", file=sys.stderr)
 
 
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    # Left to find the width itself, argparse loads shutil and three compression libraries into a board's memory.
+    columns = os.get_terminal_size(1).columns if os.isatty(1) else 0
+    return argparse.RawDescriptionHelpFormatter(prog, width=(columns or 100) - 2)
+
+
 def _parser(commands: Mapping[str, Command], chosen: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ictus",
         description="An EEG seizure detector for small computers. A research tool, not a medical device.",
+        formatter_class=_formatter,
         epilog="Each command has its own help and an example: ictus COMMAND --help",
     )
     parser.add_argument("--version", action="version", version=f"ictus {__version__}")
@@ -86,7 +93,7 @@ def _parser(commands: Mapping[str, Command], chosen: str) -> argparse.ArgumentPa
             name,
             help=command.summary,
             description=command.summary,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_formatter,
             allow_abbrev=False,
         )
         if name == chosen:

@@ -58,13 +58,18 @@ def convert(estimator: Any, width: int, class_count: int, *, double: bool = Fals
 
 
 def _with_linear_svm_as_logistic(estimator: Any) -> Any:
-    """skl2onnx fails on a pipeline that ends in LinearSVC. Its squashed decision values are a logistic regression's."""
-    if not (isinstance(estimator, Pipeline) and type(estimator[-1]) is LinearSVC):
+    """A linear SVM's squashed decision values are a logistic regression's.
+
+    skl2onnx fails on a pipeline that ends in LinearSVC, and swaps the two classes of a linear SVC.
+    """
+    *first, (_, last) = estimator.steps if isinstance(estimator, Pipeline) else [("svm", estimator)]
+    linear_pair = type(last) is SVC and last.kernel == "linear" and len(last.classes_) == 2
+    if hasattr(last, "predict_proba") or not (linear_pair or type(last) is LinearSVC):
         return estimator
     logistic = LogisticRegression()
     for name in ("coef_", "intercept_", "classes_", "n_features_in_"):
-        setattr(logistic, name, getattr(estimator[-1], name))
-    return Pipeline([*estimator.steps[:-1], ("logistic", logistic)])
+        setattr(logistic, name, getattr(last, name))
+    return Pipeline([*first, ("logistic", logistic)])
 
 
 def _without_whole_means(estimator: Any) -> tuple[Any, NDArray[np.float32] | None]:

@@ -40,6 +40,7 @@ def test_window_features_label_the_seizure(table):
             for last in (
                 LogisticRegression(),
                 LinearSVC(),
+                SVC(kernel="linear"),
                 SVC(),
                 KNeighborsClassifier(),
                 MLPClassifier((5,), random_state=0),

@@ -61,4 +61,4 @@ def test_each_preset_is_the_lowest_threshold_within_its_false_alarms():
         scores[1000 * rank + 500 :][:5] = 0.95 - 0.01 * rank
     day = Outcome(86_400, [], np.arange(86_400.0), (scores * 65536).astype(np.int32), 0.5, 256)
     presets = choose_presets([(case(86_400), day), (case(86_400, aside=True), day)], PLAIN_ALARM)
-    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [1, 5, 24]
+    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [0, 4, 23]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ictus._cli import Command, dispatch
+from ictus._deployed.main import BOARD_COMMANDS
 
 _HOST = "ictus_tools._commands"
 
@@ -11,9 +12,7 @@ COMMANDS = {
     "info": Command(f"{_HOST}.info", "Show what ictus understands of a recording."),
     "replay": Command(f"{_HOST}.replay", "Run recordings through the detector and write their events."),
     "simulate": Command(f"{_HOST}.simulate", "Act as an EEG board on a pseudo-terminal."),
-    "run": Command("ictus._station.run_command", "Watch a serial EEG board and raise alarms."),
-    "ports": Command("ictus._link.ports_command", "List the serial ports that are present."),
-    "test-alarm": Command("ictus._station.test_alarm_command", "Fire a test alarm through every configured output."),
+    **BOARD_COMMANDS,
     "train": Command(f"{_HOST}.train", "Train a model on labelled recordings, or fit one to a person."),
     "export": Command(f"{_HOST}.export", "Turn a fitted scikit-learn estimator into a model file."),
     "validate": Command(f"{_HOST}.validate", "Compare the integer path with the float reference."),

@@ -1,6 +1,5 @@
 """The notation for a feature: views, one measure, then contexts, as in `difference | line_length | mean(span=4)`."""
 
-import difflib
 import math
 import re
 from collections.abc import Collection
@@ -62,6 +61,8 @@ def _parse_stage(text: str, known: Collection[str]) -> Stage:
         raise IctusError(f"{text!r} is not of the form name or name(key=number, ...)")
     name, inside = match.groups()
     if name not in known:
+        import difflib  # a board has no memory to spare for it
+
         close = difflib.get_close_matches(name, known, 1)
         hint = f"did you mean {close[0]}?" if close else f"there are {', '.join(sorted(known))}"
         raise IctusError(f"no measure is called {name!r}; {hint}")

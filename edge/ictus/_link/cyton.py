@@ -21,7 +21,7 @@ LAYOUT = Layout(33, 0xA0, 1, lambda frames: frames[:, 32] - np.uint8(0xC0) <= 6)
 
 _BANNER = re.compile(rb"OpenBCI[^$]*\$\$\$")
 _BOARD_OFF = re.compile(rb"Failure: (Communications timeout|System is down)", re.IGNORECASE)
-_STOP_S = 0.15
+_STOP_S = 0.06
 _RESET_S = 2.5
 _REPLY_S = 1.0
 _V1_PAUSE_S = 0.012

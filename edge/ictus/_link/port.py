@@ -44,13 +44,13 @@ class Port:
         except (ValueError, termios.error) as error:
             raise OSError(errno.EIO, f"cannot set {baud} baud") from error
 
-    def read(self) -> bytes:
-        """What arrives shortly after the first byte, or nothing after `POLL_S` of silence."""
+    def read(self, wait_s: float = POLL_S, gather_s: float = _GATHER_S) -> bytes:
+        """What arrives shortly after the first byte, or nothing after `wait_s` of silence."""
         data, self._unread = self._unread, b""
-        if data or not self._readable(POLL_S):
+        if data or not self._readable(wait_s):
             return data
         gathered = bytearray(self._take())
-        deadline = self.arrived_at + _GATHER_S
+        deadline = self.arrived_at + gather_s
         try:
             while len(gathered) < _MAX_BYTES and (left := deadline - time.monotonic()) > 0 and self._readable(left):
                 gathered += self._take()
@@ -68,7 +68,7 @@ class Port:
         deadline = time.monotonic() + seconds
         while True:
             yield
-            heard += self.read()
+            heard += self.read(min(POLL_S, max(0.0, deadline - time.monotonic())), gather_s=0.0)
             if enough(heard) or len(heard) >= _MAX_BYTES or time.monotonic() >= deadline:
                 return heard
 

@@ -1,7 +1,6 @@
 """Chooses what runs a model's graph, and checks it against the model's known answers."""
 
 import ctypes
-import os
 from contextlib import suppress
 from functools import lru_cache
 from typing import Protocol
@@ -16,9 +15,6 @@ from ictus._model.manifest import Manifest
 from ictus._model.onnx_engine import OnnxClassifier
 
 ENGINES = ("onnx", "integer")
-
-# onnxruntime's releases report their use to Microsoft, unless this is set before they load.
-os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 
 class Classifier(Protocol):

@@ -1,11 +1,16 @@
 """Runs a model's graph on onnxruntime."""
 
+import os
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ictus._errors import IctusError
 from ictus._features.entry import ONE
 from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME
+
+# onnxruntime's releases report their use to Microsoft, unless this is set before they load.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 EXPORT_TOLERANCE = 1e-5
 """How far onnxruntime may be from scikit-learn."""

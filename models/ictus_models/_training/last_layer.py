@@ -16,7 +16,7 @@ from ictus_models._export import seal
 from ictus_models._graph import finish_graph
 from ictus_models._recipes.committee import SOFTENING
 
-_PULL_TO_GENERAL = 0.3
+_PULL_TO_GENERAL = 0.1
 
 
 class LastLayer:

@@ -61,7 +61,7 @@ def _muscle_noise(t: Wave, rng: Generator) -> Wave:
 
 
 def muscle(t: Wave, rng: Generator) -> Wave:
-    return log_uniform(rng, 15, 250) * _muscle_noise(t, rng) * _episodes(t, rng, log_uniform(rng, 2, 20))
+    return log_uniform(rng, 15, 250) * _muscle_noise(t, rng) * _episodes(t, rng, log_uniform(rng, 1, 20))
 
 
 def chewing(t: Wave, rng: Generator) -> Wave:
@@ -106,4 +106,4 @@ def deep_sleep(t: Wave, rng: Generator) -> Wave:
     return log_uniform(rng, 25, 130) * slow + rng.uniform(0, 25) * spindles
 
 
-NUISANCES = (blinks, blinks, muscle, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)
+NUISANCES = (blinks, blinks, muscle, muscle, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)

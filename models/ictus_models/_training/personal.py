@@ -32,7 +32,7 @@ _MOST_LOGITS = 1
 def adapt(general: Model, cases: Sequence[Case], seed: int) -> Model:
     """Refit the general network's last layer to this person's seizures and background."""
     layer = LastLayer(general)
-    recipe = Recipe(general.name, general.pipeline, estimator=lambda _: None, augment=True)
+    recipe = Recipe(general.name, general.pipeline, estimator=lambda _: None)
     subjects = list(gather_examples(recipe, _as_one_person(cases), seed).values())
     if len(subjects[0].classes_present) < 2:
         raise IctusError(

@@ -32,7 +32,9 @@ def tally_at(scored: Sequence[Scored], settings: AlarmSettings, threshold: float
 def choose_presets(scored: Sequence[Scored], settings: AlarmSettings) -> dict[str, float]:
     """For each preset, the lowest threshold within its false alarms.
 
-    The search comes from above and stops at the first excess, because very low thresholds merge alarms into few.
+    A threshold just above the highest peak that it must avoid is passed, on as much new data, once more than here; so
+    one false alarm is held back. The search comes from above and stops at the first excess, because very low
+    thresholds merge alarms into few.
     """
     days = tally_at(scored, settings, 1).free_s / DAY_S
     presets = dict.fromkeys(FALSE_ALARMS_A_DAY, THRESHOLDS[0])
@@ -40,7 +42,7 @@ def choose_presets(scored: Sequence[Scored], settings: AlarmSettings) -> dict[st
     for threshold in THRESHOLDS:
         loud = [(case, outcome) for case, outcome in scored if outcome.scores.max(initial=0) >= threshold * ONE - 1]
         false_alarms = tally_at(loud, settings, threshold).false_alarms
-        searching = {name: budget for name, budget in searching.items() if false_alarms <= budget * days}
+        searching = {name: budget for name, budget in searching.items() if false_alarms <= max(budget * days - 1, 0)}
         if not searching:
             break
         presets |= dict.fromkeys(searching, threshold)

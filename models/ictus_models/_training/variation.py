@@ -74,7 +74,8 @@ def _with_nuisances(excerpt: Excerpt, rng: Generator) -> Excerpt:
             for place in rng.integers(len(NUISANCES), size=rng.integers(1, 3)):
                 channel += NUISANCES[place](t, rng) * (t > rng.uniform(-0.5, 0.5) * t[-1])
         else:
-            channel += 0.2 * muscle(t, rng)
+            tension = muscle(t, rng)
+            channel += tension * min(0.2, 0.3 * channel.std() / tension.std())
     return Excerpt(signal, excerpt.rate_hz, excerpt.seizures)
 
 
