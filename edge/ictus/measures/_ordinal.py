@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from ictus._features.complexity import lz_scratch, pattern_args
 from ictus._features.entry import Series
 from ictus._kernels.measures import lempel_ziv, ordinal
-from ictus.measures._run import compare_only, integers
+from ictus.measures._run import compare_only, integers, scratch
 
 
 def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int32]:
@@ -58,6 +58,6 @@ def lz_count(symbols: ArrayLike) -> int:
     6
     """
     series = integers(symbols)
-    narrow, wide = lz_scratch(len(series))
-    count = lempel_ziv.lz_count(series, np.empty(narrow, np.int32), np.empty(wide, np.int64))
+    narrow, wide = scratch(*lz_scratch(len(series)))
+    count = lempel_ziv.lz_count(series, narrow, wide)
     return count if count >= 0 else lz_count(np.unique(series, return_inverse=True)[1])

@@ -1,6 +1,7 @@
 """Checks a series and runs kernels on it, outside any stream."""
 
 import math
+import threading
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +14,23 @@ from ictus._features.entry import MAX_SAMPLES, Series
 from ictus._features.program import Program
 
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
+_KEPT_SCRATCH = 1 << 14
+
+
+class _Scratch(threading.local):
+    """Allocating scratch at each call would take a fifth of a short measure's time."""
+
+    def __init__(self) -> None:
+        self.pair = np.empty(_KEPT_SCRATCH, _INT32), np.empty(_KEPT_SCRATCH, _INT64)
+
+
+_scratch = _Scratch()
+
+
+def scratch(narrow: int, wide: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    if narrow <= _KEPT_SCRATCH and wide <= _KEPT_SCRATCH:
+        return _scratch.pair
+    return np.empty(narrow, _INT32), np.empty(wide, _INT64)
 
 
 def integers(x: ArrayLike) -> NDArray[Any]:
@@ -39,7 +57,8 @@ def compare_only(name: str, x: ArrayLike, *parameters: int) -> int:
     """The short way to a kernel that only compares samples, and so takes them at any width."""
     series = integers(x)
     kernel, args, narrow, wide = _prepared(name, len(series), *parameters)
-    return kernel(series, args, np.empty(narrow, _INT32), np.empty(wide, _INT64))
+    narrow_scratch, wide_scratch = scratch(narrow, wide)
+    return kernel(series, args, narrow_scratch, wide_scratch)
 
 
 @lru_cache(maxsize=256)

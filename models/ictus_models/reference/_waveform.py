@@ -15,7 +15,7 @@ def _log2(size: float) -> float:
     return math.log2(max(size, 2**-16))
 
 
-def _share(part: float, total: float) -> float:
+def _share(part: float | Floats, total: float | Floats) -> float:
     return float(part / total) if total > 0 else 0.0
 
 

@@ -84,7 +84,7 @@ def _eeg(
 
 
 def _entropies(excerpts: Sequence[Excerpt], pipeline: Pipeline, channel: int) -> str:
-    chart = _chart("Entropies around the alarm", len(_ENTROPIES), 34)
+    chart = _chart("Entropies around the alarm", len(_ENTROPIES), 44)
     pipeline = replace(pipeline, features=[feature for _, feature, _ in _ENTROPIES])
     batches = [(excerpt.start_s, excerpt_features(pipeline, excerpt)) for excerpt in excerpts]
     t = np.concatenate([start_s + batch.times for start_s, batch in batches])
