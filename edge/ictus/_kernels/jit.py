@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
@@ -27,11 +28,22 @@ class _KernelCache(FunctionCache):
     def _index_key(self, sig: object, codegen: object) -> tuple[object, ...]:
         return (*super()._index_key(sig, codegen), _FINGERPRINT)
 
-    def load_overload(self, sig: object, target_context: object) -> object:
-        compiled = super().load_overload(sig, target_context)
-        if compiled is None and self._py_func.__name__ == "step":
-            print("ictus: compiling the integer kernels; this happens once", file=sys.stderr)
-        return compiled
+
+class _Announcer(event.Listener):
+    """Says why nothing happens for half a minute."""
+
+    def on_start(self, compilation: Any) -> None:
+        dispatcher = compilation.data["dispatcher"]
+        if dispatcher.py_func.__module__ == "ictus._kernels.stream.step" and dispatcher.py_func.__name__ == "step":
+            kept = isinstance(dispatcher._cache, _KernelCache)
+            remark = "this happens once" if kept else "to keep them, set NUMBA_CACHE_DIR to a writable folder"
+            print(f"ictus: compiling the integer kernels; {remark}", file=sys.stderr)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: _Function) -> _Function:

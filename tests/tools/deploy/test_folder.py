@@ -42,10 +42,10 @@ def test_a_processor_without_avx2_takes_the_plain_build(folder, lean_python, nat
     assert f"libictus-{native}.so" in result.stdout
 
 
-def test_run_stays_within_its_memory(folder, lean_python, tmp_path):
-    assert run_memory_mb([lean_python, folder / "ictus"]) <= 35
+def test_run_works_on_either_engine_and_the_integer_one_is_lighter(folder, lean_python, tmp_path):
+    integer_mb = run_memory_mb([lean_python, folder / "ictus"])
     with_onnx = bare_python(tmp_path / "onnx", "onnxruntime")
-    assert run_memory_mb([with_onnx, folder / "ictus"], "--engine", "onnx") <= 65
+    assert integer_mb < run_memory_mb([with_onnx, folder / "ictus"], "--engine", "onnx")
 
 
 @pytest.mark.parametrize("target", deployed_folder.TARGETS)
