@@ -49,9 +49,10 @@ def memory(least_mb: float, most_mb: float) -> Finding:
 
 def drift(differences: NDArray[np.int64], unbroken_s: float) -> Finding:
     """Two filters that began at different times round differently for ever, which now and then turns an ordinal
-    pattern. A sum that has drifted is off in every window, so the median over windows tells the two apart.
+    pattern, and averaged features carry that on, to either side. A sum that has drifted is off to one side in every
+    window, so the signed median tells the two apart.
     """
-    worst = float(np.median(np.abs(differences), axis=0).max()) / ONE
+    worst = float(np.abs(np.median(differences, axis=0)).max()) / ONE
     figures = (
         f"after {clock_face(unbroken_s)} without a restart, the worst of {differences.shape[1]} features and scores "
         f"is {worst:.5f} from a new detector's (limit {DRIFT_LIMIT:g})"
