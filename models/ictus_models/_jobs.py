@@ -1,5 +1,6 @@
 """Work spread over processes by joblib, with a progress bar."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -19,7 +20,9 @@ def run_each(title: str, job: Callable[..., _Result], arguments: Iterable[Sequen
     """`job(*row)` for each row, in order, on whatever `joblib.parallel_config` has chosen."""
     calls = [delayed(job)(*row) for row in arguments]
     results = []
-    with progress_bar(title, len(calls), "jobs") as bar:
+    with progress_bar(title, len(calls), "jobs") as bar, warnings.catch_warnings():
+        # joblib replaces a worker that has grown, as one does by loading numba, and loses no job over it.
+        warnings.filterwarnings("ignore", "A worker stopped")
         for result in Parallel(return_as="generator", max_nbytes=None)(calls):
             results.append(result)
             bar.update()

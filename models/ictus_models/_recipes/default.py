@@ -79,7 +79,8 @@ def _logistic(_seed: int) -> Steps:
     return make_pipeline(StandardScaler(), LogisticRegression())
 
 
-_ALARM = AlarmSettings(threshold=0.75, smoothing=7, resting_score=0.5, persistence=1, release_share=0.75)
+# Training data is poor in jaw clenching and walking, which reach 0.66; so the threshold stays above that.
+_ALARM = AlarmSettings(threshold=0.7, smoothing=7, resting_score=0.5, persistence=1, release_share=0.75)
 
 DEFAULT = Recipe(
     "default",
@@ -88,8 +89,8 @@ DEFAULT = Recipe(
             *_OF_ONE_WINDOW,
             *(f"{feature} | mean(span=6)" for feature in _SUSTAINED),
             *(f"{feature} | change(span=6, after=1)" for feature in _EVOLVING),
-            *(f"{feature} | change(span=120, after=8)" for feature in _AGAINST_BACKGROUND),
-            "power | known(after=8)",
+            *(f"{feature} | change(span=120, after=30)" for feature in _AGAINST_BACKGROUND),
+            "power | known(after=30)",
         ]
     ),
     Committee,
@@ -98,7 +99,7 @@ DEFAULT = Recipe(
     augment=True,
     refit=True,
 )
-LINE_LENGTH = Recipe("line-length", Pipeline(["line_length"]), _logistic, _ALARM)
+LINE_LENGTH = Recipe("line-length", Pipeline(["line_length"]), _logistic, replace(_ALARM, threshold=0.55))
 
 
 def ablations(recipe: Recipe) -> Iterator[Recipe]:

@@ -9,7 +9,7 @@ from ictus import AlarmSettings, Pipeline
 
 @dataclass(frozen=True)
 class Recipe:
-    """Features, classifier and alarm. The threshold in `alarm` is replaced by one chosen on left-out subjects.
+    """Features, classifier and alarm. The threshold in `alarm` is raised as far as left-out subjects demand.
 
     `estimator(seed)` gives an unfitted scikit-learn classifier, which is fitted on at most `max_rows` channel-windows.
     With `preictal_s`, the time that long before each onset is a third class. `augment` adds varied copies of each

@@ -15,7 +15,7 @@ from ictus_models._cases import Labelled, Span
 Signal = NDArray[np.float64]
 """Microvolts, (samples, channels)."""
 
-LEAST_BACKGROUND_S = 8
+_LEAST_BACKGROUND_S = 30
 _PIECE_S = 240
 _LEAD_S = 90
 _TAIL_S = 30
@@ -38,7 +38,7 @@ class Excerpt:
     @property
     def starts_ictal(self) -> bool:
         """Whether a seizure comes too soon for any background to be learnt."""
-        return self.onset_s is not None and self.onset_s < LEAST_BACKGROUND_S
+        return self.onset_s is not None and self.onset_s < _LEAST_BACKGROUND_S
 
     @property
     def onset_s(self) -> float | None:

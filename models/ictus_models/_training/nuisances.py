@@ -76,11 +76,11 @@ def gait(t: Wave, rng: Generator) -> Wave:
     decay = rng.uniform(0.15, 0.7)
     wave = rng.uniform(0, 1) * np.cos(angle / 2)
     for harmonic in range(1, 6):
-        wave += decay ** (harmonic - 1) * rng.lognormal(0, 0.4) * np.cos(harmonic * angle + rng.uniform(0, 2 * np.pi))
+        wave += decay ** (harmonic - 1) * rng.lognormal(0, 0.6) * np.cos(harmonic * angle + rng.uniform(0, 2 * np.pi))
     since_strike = angle / (2 * np.pi) % 1
     jolt = np.exp(-since_strike / rng.uniform(0.05, 0.25)) * np.sin(2 * np.pi * rng.uniform(2, 8) * since_strike)
     wave += rng.choice([0, rng.uniform(0, 2.5)]) * jolt
-    return log_uniform(rng, 15, 150) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
+    return log_uniform(rng, 12, 120) * wave * (1 + 0.15 * _band_noise(t, rng, 0, 0.5)) * _episodes(t, rng, 30)
 
 
 def heartbeat(t: Wave, rng: Generator) -> Wave:
@@ -106,4 +106,19 @@ def deep_sleep(t: Wave, rng: Generator) -> Wave:
     return log_uniform(rng, 25, 130) * slow + rng.uniform(0, 25) * spindles
 
 
-NUISANCES = (blinks, blinks, muscle, muscle, muscle, chewing, gait, gait, heartbeat, alpha, deep_sleep, deep_sleep)
+NUISANCES = (
+    blinks,
+    blinks,
+    muscle,
+    muscle,
+    muscle,
+    chewing,
+    gait,
+    gait,
+    gait,
+    gait,
+    heartbeat,
+    alpha,
+    deep_sleep,
+    deep_sleep,
+)

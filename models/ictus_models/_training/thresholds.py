@@ -30,7 +30,7 @@ def tally_at(scored: Sequence[Scored], settings: AlarmSettings, threshold: float
 
 
 def choose_presets(scored: Sequence[Scored], settings: AlarmSettings) -> dict[str, float]:
-    """For each preset, the lowest threshold within its false alarms.
+    """For each preset, the lowest threshold within its false alarms. Only `sensitive` goes below that of `settings`.
 
     A threshold just above the highest peak that it must avoid is passed, on as much new data, once more than here; so
     one false alarm is held back. The search comes from above and stops at the first excess, because very low
@@ -46,4 +46,4 @@ def choose_presets(scored: Sequence[Scored], settings: AlarmSettings) -> dict[st
         if not searching:
             break
         presets |= dict.fromkeys(searching, threshold)
-    return presets
+    return {name: level if name == "sensitive" else max(level, settings.threshold) for name, level in presets.items()}

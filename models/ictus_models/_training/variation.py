@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.signal import resample
 
 from ictus._stream import MAX_RATE_HZ, MIN_RATE_HZ
-from ictus_models._training.excerpts import LEAST_BACKGROUND_S, Excerpt, Signal
+from ictus_models._training.excerpts import Excerpt, Signal
 from ictus_models._training.nuisances import NUISANCES, log_uniform, muscle, shaped_noise
 
 # Public seizures are mostly children's, large and slow, and public background is mostly adults', and small. Scaling
@@ -17,6 +17,7 @@ from ictus_models._training.nuisances import NUISANCES, log_uniform, muscle, sha
 _SEIZURE_GAIN, _BACKGROUND_GAIN = (0.25, 1.3), (0.6, 3.0)
 _SEIZURE_SPEED, _BACKGROUND_SPEED = (0.85, 1.5), (0.85, 1.15)
 _LEAD_IN_S = 40
+_SHORTEST_PIECE_S = 8
 _LEAD_IN_SHARE = 0.6
 
 
@@ -87,7 +88,7 @@ class LeadIns:
 
     def offer(self, excerpt: Excerpt) -> None:
         seconds = min(excerpt.duration_s if excerpt.onset_s is None else excerpt.onset_s, _LEAD_IN_S)
-        if seconds >= LEAST_BACKGROUND_S:
+        if seconds >= _SHORTEST_PIECE_S:
             self._pieces.append(Excerpt(excerpt.signal[: int(seconds * excerpt.rate_hz)].copy(), excerpt.rate_hz, ()))
 
     def draw(self, excerpt: Excerpt, rng: Generator) -> Excerpt | None:
