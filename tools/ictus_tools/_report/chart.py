@@ -10,7 +10,7 @@ from ictus._text import printable
 
 WIDTH = 1000
 INK, GREY, BLUE, RED, GREEN, AMBER = "#1f2933", "#7b8794", "#2563b0", "#c62828", "#2e8b57", "#d98e04"
-_LEFT, _RIGHT, _TOP, _BOTTOM = 120, 20, 8, 22
+_LEFT, _RIGHT, _TOP, _BOTTOM = 120, 30, 8, 22
 _FINE = 2  # path units a pixel
 
 

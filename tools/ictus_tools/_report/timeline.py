@@ -11,7 +11,7 @@ from ictus_models._cases import Span
 from ictus_models._scoring.outcome import Outcome
 from ictus_tools._report.chart import AMBER, BLUE, GREEN, GREY, RED, Chart
 
-_COLUMNS = 860
+_COLUMNS = 850
 _TICKS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 14_400, 43_200, 86_400, 604_800, 4_000_000)
 
 
