@@ -10,11 +10,8 @@ from ictus import IctusError, IctusWarning
 from ictus_sim._datasets import bids
 from ictus_sim._datasets.entry import Entry, natural_order
 from ictus_sim._datasets.subjects import canonical_subject, guess_subject, known_subject, start_order
-from ictus_sim._labels import is_label_file
-from ictus_sim._labels.manifest import MANIFEST, absolute, manifest_above
-from ictus_sim._recordings.edf import peek_header
-from ictus_sim._recordings.opening import MNE_SUFFIXES
-from ictus_sim._recordings.tables import holds_samples
+from ictus_sim._labels import MANIFEST, absolute, is_label_file, manifest_above
+from ictus_sim._recordings import MNE_SUFFIXES, holds_samples, peek_header
 
 _EDF_SUFFIXES = (".edf", ".bdf")
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv")

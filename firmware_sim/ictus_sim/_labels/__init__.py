@@ -2,17 +2,21 @@
 
 from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, seizures_in
 from ictus_sim._labels.finding import Labels, find_labels, is_label_file, read_labels
+from ictus_sim._labels.manifest import MANIFEST, absolute, manifest_above
 from ictus_sim._labels.szcore import DetectedEvent, write_events
 
 __all__ = [
+    "MANIFEST",
     "Annotation",
     "DetectedEvent",
     "Labels",
     "Seizure",
     "Target",
+    "absolute",
     "find_labels",
     "fit_to_recording",
     "is_label_file",
+    "manifest_above",
     "read_labels",
     "seizures_in",
     "write_events",

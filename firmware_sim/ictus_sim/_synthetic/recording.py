@@ -11,9 +11,7 @@ from ictus import IctusError
 from ictus._link.settings import check_number
 from ictus._stream import FULL_SCALE, MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Counts
 from ictus_sim._labels import fit_to_recording
-from ictus_sim._recordings import Recording
-from ictus_sim._recordings.recording import assemble
-from ictus_sim._recordings.source import MAX_DURATION_S, Column, Source, Stream
+from ictus_sim._recordings import MAX_DURATION_S, Column, Recording, Source, Stream, assemble
 from ictus_sim._synthetic.artefacts import ARTEFACTS, MICROVOLTS_PER_COUNT
 from ictus_sim._synthetic.noise import CHUNK, ColouredNoise, peak, wander
 from ictus_sim._synthetic.scalp import Floats, Scalp
