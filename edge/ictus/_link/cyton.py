@@ -5,19 +5,20 @@ import time
 import warnings
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ictus._errors import IctusError, IctusWarning
-from ictus._link.decoder import Decoded, Decoder, Numbering, neutral_labels, signed_24
-from ictus._link.framing import LAP, Framer, Layout
+from ictus._link.decoder import Bytes, Decoder, neutral_labels, signed_24
+from ictus._link.framing import LAP, FramedDecoder
 from ictus._link.port import Port, Steps
-from ictus._link.settings import CYTON_GAINS, LinkSettings
-from ictus._stream import StreamFormat
+from ictus._link.protocols import PROTOCOLS
+from ictus._link.settings import LinkSettings
+from ictus._stream import Counts, StreamFormat
 
 PACKET_HZ = 250
 SLOTS = 8
 DEFAULT_GAIN = 24
 CHANNEL_KEYS = b"12345678QWERTYUI"
-LAYOUT = Layout(33, 0xA0, 1, lambda frames: frames[:, 32] - np.uint8(0xC0) <= 6)
 
 _BANNER = re.compile(rb"OpenBCI[^$]*\$\$\$")
 _BOARD_OFF = re.compile(rb"Failure: (Communications timeout|System is down)", re.IGNORECASE)
@@ -31,38 +32,36 @@ def microvolts_per_count(gain: float) -> float:
     return 4.5e6 / gain / ((1 << 23) - 1)
 
 
-class CytonDecoder(Decoder):
-    lap = LAP
+class CytonDecoder(FramedDecoder):
+    _halves = 1
 
     def __init__(self, gain: int = DEFAULT_GAIN) -> None:
-        self._framer = Framer(LAYOUT)
-        self._numbering = Numbering(StreamFormat(PACKET_HZ, neutral_labels(SLOTS), microvolts_per_count(gain)))
+        stream = StreamFormat(
+            PACKET_HZ / self._halves, neutral_labels(SLOTS * self._halves), microvolts_per_count(gain)
+        )
+        super().__init__(stream, size=33, first_byte=0xA0, counter_at=1)
 
-    def feed(self, data: bytes) -> list[Decoded]:
-        numbers, frames = self._framer.feed(data)
-        self.skipped = self._framer.skipped
-        return self._numbering.items(numbers, signed_24(frames[:, 2:26], SLOTS))
+    def _plausible(self, frames: Bytes) -> NDArray[np.bool_]:
+        return frames[:, 32] - np.uint8(0xC0) <= 6
+
+    def _samples(self, numbers: NDArray[np.int64], frames: Bytes) -> tuple[NDArray[np.int64], Counts]:
+        return numbers, signed_24(frames[:, 2:26], SLOTS)
 
 
-class DaisyDecoder(Decoder):
+class DaisyDecoder(CytonDecoder):
     """An even packet holds channels 9 to 16 and the odd one after it 1 to 8. Half a sample is a lost sample."""
 
     lap = LAP // 2
+    _halves = 2
+    _last = np.empty(0, np.int64), np.empty((0, SLOTS), np.int32)
 
-    def __init__(self, gain: int = DEFAULT_GAIN) -> None:
-        self._framer = Framer(LAYOUT)
-        self._numbering = Numbering(StreamFormat(PACKET_HZ / 2, neutral_labels(2 * SLOTS), microvolts_per_count(gain)))
-        self._last = np.empty(0, np.int64), np.empty((0, SLOTS), np.int32)
-
-    def feed(self, data: bytes) -> list[Decoded]:
-        numbers, frames = self._framer.feed(data)
-        self.skipped = self._framer.skipped
+    def _samples(self, numbers: NDArray[np.int64], frames: Bytes) -> tuple[NDArray[np.int64], Counts]:
         numbers = np.concatenate([self._last[0], numbers])
         halves = np.concatenate([self._last[1], signed_24(frames[:, 2:26], SLOTS)])
         self._last = numbers[-1:], halves[-1:]
         # Packet 0 of a stream is an average with a sample that was never taken.
         even = np.flatnonzero((numbers[:-1] % 2 == 0) & (np.diff(numbers) == 1) & (numbers[:-1] > 0))
-        return self._numbering.items(numbers[even] // 2, np.hstack([halves[even + 1], halves[even]]))
+        return numbers[even] // 2, np.hstack([halves[even + 1], halves[even]])
 
 
 def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
@@ -108,7 +107,7 @@ def _reset(port: Port) -> Steps[bytes | None]:
 
 def _set_gain(port: Port, gain: int, channels: int, *, first_firmware: bool) -> Steps[None]:
     for key in CHANNEL_KEYS[:channels]:
-        command = b"x%c0%d0110X" % (key, CYTON_GAINS.index(gain))
+        command = b"x%c0%d0110X" % (key, PROTOCOLS["cyton"].gains.index(gain))
         if first_firmware:  # It needs pauses between characters, and confirms nothing.
             yield
             for character in command:

@@ -11,7 +11,7 @@ from ictus._errors import IctusError, IctusWarning
 from ictus._link.clock import StreamClock
 from ictus._link.decoder import Decoded, Decoder
 from ictus._link.port import POLL_S, Port, Steps
-from ictus._link.protocols import BY_NAME
+from ictus._link.protocols import PROTOCOLS
 from ictus._link.selection import Selection
 from ictus._link.settings import LinkSettings
 from ictus._stream import Counts, Gap, StreamFormat
@@ -49,10 +49,11 @@ class Link:
     """
 
     def __init__(self, settings: LinkSettings, *, live: bool = True) -> None:
+        settings.check_complete()
         self.settings = settings
         self.stats = LinkStats()
         self._live = live
-        self._protocol = BY_NAME[settings.protocol]
+        self._protocol = PROTOCOLS[settings.protocol]
         self._steps = self._keep_connected()
         self._ready: list[LinkItem] = []
         self._decoder: Decoder | None = None
@@ -69,8 +70,6 @@ class Link:
 
     def open(self) -> StreamFormat:
         """Connect, shake hands and wait for the first frames. Raises IctusError if that fails."""
-        for check in self._protocol.needs:
-            check(self.settings)
         if self._selection is None:
             self._steps = self._keep_connected()  # afresh, in case an earlier attempt has failed
         while self._selection is None:
@@ -97,7 +96,7 @@ class Link:
         while True:
             try:
                 with self._open_port() as port:
-                    decoder = yield from self._protocol.greet(port, self.settings)
+                    decoder = yield from self._protocol.wire.greet(port, self.settings)
                     # A counter that shows every loss also shows what an outage cost, so its decoder stays.
                     if self._decoder is None or self._decoder.lap is not None:
                         self._decoder = decoder

@@ -7,6 +7,8 @@ import numpy as np
 
 from ictus._errors import IctusError
 from ictus._link.decoder import Decoded, Decoder, signed_24
+from ictus._link.port import Port, Steps
+from ictus._link.settings import LinkSettings
 from ictus._stream import Gap, StreamFormat
 
 SYNC = b"\xe5\x1c"
@@ -22,6 +24,11 @@ STREAM = struct.Struct(">dB")
 """Rate and number of channels."""
 CHANNEL = struct.Struct(">diiB")
 """Microvolts per count, lowest and highest count, and the length of the label that follows."""
+
+
+def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
+    yield
+    return NativeDecoder()
 
 
 class NativeDecoder(Decoder):

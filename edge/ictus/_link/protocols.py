@@ -1,42 +1,34 @@
-"""How each protocol's conversation starts and ends."""
+"""The table of protocols. A row names one file in this folder and one of the same name in the simulator's."""
 
-from collections.abc import Callable
+import importlib
+from types import ModuleType
 from typing import NamedTuple
-
-from ictus._link import cyton
-from ictus._link.decoder import Decoder
-from ictus._link.native import NativeDecoder
-from ictus._link.port import Port, Steps
-from ictus._link.settings import LinkSettings
-from ictus._link.text import TextDecoder
-from ictus._link.unsigned import CHORDS_BAUDS, greet_chords, p2_decoder
-
-Greeting = Callable[[Port, LinkSettings], Steps[Decoder]]
 
 
 class Protocol(NamedTuple):
+    file: str
     baud: int
-    greet: Greeting
+    channels: int = 8  # on a usual board
     farewell: bytes = b""
-    needs: tuple[Callable[[LinkSettings], float], ...] = ()
-    """Checks for what the wire does not carry."""
+    needs: tuple[str, ...] = ()  # the settings that the wire does not carry
+    most_bits: int | None = None  # if the converter's width can be set
+    gains: tuple[int, ...] = ()  # if the amplifier's can
+    fractions: bool = False  # Readings need not be whole, so the decoder applies --scale itself.
+
+    @property
+    def wire(self) -> ModuleType:
+        """The protocol's file, loaded only when used: `greet(port, settings)`, and facts that the simulator shares."""
+        return importlib.import_module(f"{__package__}.{self.file}")
 
 
-def _runs_by_itself(decoder: Callable[[LinkSettings], Decoder]) -> Greeting:
-    def greet(_: Port, settings: LinkSettings) -> Steps[Decoder]:
-        yield
-        return decoder(settings)
+_SCALE = "microvolts_per_count"
+_CYTON = Protocol("cyton", 115200, farewell=b"s", gains=(1, 2, 4, 6, 8, 12, 24))
 
-    return greet
-
-
-_SCALE, _RATE = LinkSettings.required_scale, LinkSettings.required_rate
-
-BY_NAME = {
-    "native": Protocol(921600, _runs_by_itself(lambda _: NativeDecoder())),
-    "cyton": Protocol(115200, cyton.greet, b"s"),
-    "cyton-daisy": Protocol(115200, cyton.greet, b"s"),
-    "p2": Protocol(57600, _runs_by_itself(p2_decoder), needs=(_SCALE,)),
-    "chords": Protocol(CHORDS_BAUDS[0], greet_chords, b"STOP\n", needs=(_SCALE,)),
-    "text": Protocol(115200, _runs_by_itself(TextDecoder), needs=(_RATE, _SCALE)),
+PROTOCOLS = {
+    "native": Protocol("native", 921600),
+    "cyton": _CYTON,
+    "cyton-daisy": _CYTON._replace(channels=16),
+    "p2": Protocol("p2", 57600, 6, needs=(_SCALE,), most_bits=16),
+    "chords": Protocol("chords", 230400, 6, farewell=b"STOP\n", needs=(_SCALE,), most_bits=16),
+    "text": Protocol("text", 115200, needs=("rate_hz", _SCALE), most_bits=24, fractions=True),
 }

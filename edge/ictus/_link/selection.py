@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from ictus._errors import IctusError, IctusWarning
+from ictus._link.protocols import PROTOCOLS
 from ictus._link.settings import UNUSED, LinkSettings
 from ictus._stream import Counts, StreamFormat
 
@@ -21,7 +22,7 @@ class Selection:
             warnings.warn(f"{message} {settings.rate_hz:g}", IctusWarning, stacklevel=2)
         slots = [slot for slot, name in enumerate(names) if name != UNUSED or not settings.channels]
         scales = [wire.microvolts_per_count[slot] for slot in slots]
-        if settings.microvolts_per_count and settings.protocol != "text":  # whose decoder has applied it
+        if settings.microvolts_per_count and not PROTOCOLS[settings.protocol].fractions:
             scales = [settings.microvolts_per_count] * len(slots)
         labels, rails = [names[slot] for slot in slots], [wire.rails[slot] for slot in slots]
         self.format = StreamFormat(wire.rate_hz, labels, scales, rails)

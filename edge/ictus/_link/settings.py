@@ -1,16 +1,15 @@
 """What the user says about a board, and the flags that say it."""
 
 import argparse
-import math
 import os
 from dataclasses import dataclass
 from typing import Any
 
+from ictus._checks import check_number
 from ictus._errors import IctusError
+from ictus._link.protocols import PROTOCOLS
 from ictus._stream import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ
 
-PROTOCOLS = ("native", "cyton", "cyton-daisy", "p2", "chords", "text")
-CYTON_GAINS = (1, 2, 4, 6, 8, 12, 24)
 UNUSED = "-"
 """In place of a channel name: leave this slot out."""
 
@@ -23,6 +22,11 @@ _FLAGS = {
     "gain": "--gain",
     "microvolts_per_count": "--scale",
     "bits": "--bits",
+}
+_UNSAID = {
+    "rate_hz": "how many samples a second the board sends; give --rate",
+    "microvolts_per_count": "how many microvolts one count is; give --scale "
+    "(the converter's range in microvolts / amplifier gain / number of counts)",
 }
 
 
@@ -45,7 +49,7 @@ class LinkSettings:
     def __post_init__(self) -> None:
         if not isinstance(self.port, str | os.PathLike) or not str(self.port) or "\0" in str(self.port):
             raise IctusError("give the board's serial port with --port; `ictus ports` lists them")
-        if self.protocol not in PROTOCOLS:
+        if self.protocol not in tuple(PROTOCOLS):
             problem = "no protocol was given" if self.protocol is None else f"unknown protocol {self.protocol!r}"
             raise IctusError(f"{problem}; --protocol is one of {', '.join(PROTOCOLS)}")
         object.__setattr__(self, "port", os.fspath(self.port))
@@ -53,27 +57,21 @@ class LinkSettings:
             object.__setattr__(self, "channels", _checked_names(self.channels))
         check_number("--baud", self.baud, 50, 12_000_000, whole=True)
         check_number("--rate", self.rate_hz, MIN_RATE_HZ, MAX_RATE_HZ)
-        check_number("--scale", self.microvolts_per_count, 1e-6, 1e6 if self.protocol == "text" else 1e3)
-        check_number("--bits", self.bits, 8, 16 if self.protocol in ("p2", "chords") else 24, whole=True)
-        if self.bits is not None and self.protocol not in ("p2", "chords", "text"):
+        protocol = PROTOCOLS[self.protocol]
+        check_number("--scale", self.microvolts_per_count, 1e-6, 1e6 if protocol.fractions else 1e3)
+        check_number("--bits", self.bits, 8, protocol.most_bits or 24, whole=True)
+        if self.bits is not None and not protocol.most_bits:
             raise IctusError(f"--bits does not apply to {self.protocol}, which has 24")
-        if self.gain is not None:
-            check_cyton_gain(self.gain)
-            if not self.protocol.startswith("cyton"):
-                raise IctusError(f"--gain sets a Cyton's amplifier; for {self.protocol} give --scale instead")
+        if self.gain is not None and not protocol.gains:
+            raise IctusError(f"--gain sets a Cyton's amplifier; for {self.protocol} give --scale instead")
+        if isinstance(self.gain, bool) or self.gain not in (None, *protocol.gains):
+            raise IctusError(f"a Cyton's --gain is one of {', '.join(map(str, protocol.gains))}, not {self.gain!r}")
 
-    def required_scale(self) -> float:
-        if self.microvolts_per_count is None:
-            raise IctusError(
-                f"{self.protocol} does not say how many microvolts one count is; give --scale "
-                "(the converter's range in microvolts / amplifier gain / number of counts)"
-            )
-        return self.microvolts_per_count
-
-    def required_rate(self) -> float:
-        if self.rate_hz is None:
-            raise IctusError(f"{self.protocol} does not say how many samples a second the board sends; give --rate")
-        return self.rate_hz
+    def check_complete(self) -> None:
+        """Refuse settings that lack what the wire does not carry. No waiting for the board would mend them."""
+        for field in PROTOCOLS[self.protocol].needs:
+            if getattr(self, field) is None:
+                raise IctusError(f"{self.protocol} does not say {_UNSAID[field]}")
 
     def as_flags(self) -> list[str]:
         """The command-line words that give these settings."""
@@ -105,21 +103,6 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
 
 def split_names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
-
-
-def check_number(flag: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:
-    """Refuse a value that is given and is not a finite number from `low` to `high`."""
-    if value is None:
-        return
-    number = isinstance(value, int | float) and low <= value <= high and value != math.inf
-    if not number or isinstance(value, bool) or (whole and not isinstance(value, int)):
-        span = f"of at least {low:g}" if high == math.inf else f"from {low:.10g} to {high:.10g}"
-        raise IctusError(f"{flag} must be a {'whole ' * whole}number {span}, not {value!r}")
-
-
-def check_cyton_gain(gain: object) -> None:
-    if isinstance(gain, bool) or gain not in CYTON_GAINS:
-        raise IctusError(f"a Cyton's --gain is one of {', '.join(map(str, CYTON_GAINS))}, not {gain!r}")
 
 
 def _checked_names(given: object) -> tuple[str, ...]:

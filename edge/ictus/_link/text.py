@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ictus._errors import IctusError
 from ictus._link.decoder import Decoded, Decoder, Numbering, neutral_labels
+from ictus._link.port import Port, Steps
 from ictus._link.settings import LinkSettings
 from ictus._stream import FULL_SCALE, MAX_CHANNELS, StreamFormat
 
@@ -23,15 +24,20 @@ _SEPARATORS = bytes.maketrans(b",;\t\r", b"    ")
 _NUMBERS = re.compile(rb" *%s(?: +%s)* *" % (_NUMBER, _NUMBER))
 
 
+def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
+    yield
+    return TextDecoder(settings)
+
+
 class TextDecoder(Decoder):
     """The first lines settle how many columns there are, and whether the first one only counts lines."""
 
     lap = 1
 
     def __init__(self, settings: LinkSettings) -> None:
-        self._rate_hz = settings.required_rate()
+        assert settings.rate_hz and settings.microvolts_per_count
+        self._rate_hz, scale = settings.rate_hz, settings.microvolts_per_count
         self._named = len(settings.channels or ())
-        scale = settings.required_scale()
         if settings.bits:
             self._middle, self._fineness = 1 << settings.bits - 1, 1
             self._rails = (-self._middle, self._middle - 1)

@@ -15,7 +15,6 @@ from ictus import Detector, __version__, load_model
 from ictus._errors import IctusError, IctusWarning
 from ictus._events import Event
 from ictus._link import Link, LinkBack, LinkItem, LinkLost, LinkSettings
-from ictus._link.protocols import BY_NAME
 from ictus._outputs.dispatcher import Dispatcher
 from ictus._outputs.output import Output
 from ictus._station.clip_store import ClipStore
@@ -59,8 +58,6 @@ class Station:
         self._link: Link | None = None
         self._watch: Watch | None = None
         self._store: ClipStore | None = None
-        for check in BY_NAME[self._settings.protocol].needs:  # No waiting for the board would mend these.
-            check(self._settings)
         if config.wait or os.path.exists(self._settings.port):
             self._detector(StreamFormat(250, ["ch1"]))  # Compile now, not while the board's samples pile up unread.
 

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus._link.cyton import DEFAULT_GAIN, microvolts_per_count
-from ictus._link.settings import check_number
+from ictus._checks import check_number
 from ictus._stream import Counts
 
 _REFERENCE_UV = 4.5e6
+_FINEST_UV = _REFERENCE_UV / 24 / ((1 << 23) - 1)  # an ADS1299 at its highest gain
 _NARROW_RANGE_UV = 1024
 _ELECTRODE_OFFSET_UV = 100_000
 _COUPLING_HZ = 0.16
@@ -50,8 +50,7 @@ class Converter:
         self.bits = adc.bits or default_bits
         half = 1 << self.bits - 1
         self.rails = (-half, half - 1)
-        finest = microvolts_per_count(DEFAULT_GAIN)
-        scale = _REFERENCE_UV / adc.gain / (half - 1) if adc.gain else max(_NARROW_RANGE_UV / half, finest)
+        scale = _REFERENCE_UV / adc.gain / (half - 1) if adc.gain else max(_NARROW_RANGE_UV / half, _FINEST_UV)
         self.microvolts_per_count = float(f"{scale:.10g}")  # so that the printed value is the true one
         self._adc = adc
         self._random = np.random.default_rng([adc.seed, 1])

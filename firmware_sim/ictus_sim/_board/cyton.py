@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ictus import IctusError
-from ictus._link import cyton
-from ictus._link.settings import CYTON_GAINS, check_cyton_gain
-from ictus._stream import Counts, StreamFormat
-from ictus_sim._board.adc import Adc, Converter
-from ictus_sim._board.firmware import Firmware, Packets, bytes_24
+from ictus._link import PROTOCOLS
+from ictus._stream import Counts
+from ictus_sim._board.adc import Converter
+from ictus_sim._board.firmware import Firmware, Order, Packets, bytes_24
 from ictus_sim._board.resampling import Signal
 
+cyton, _GAINS = PROTOCOLS["cyton"].wire, PROTOCOLS["cyton"].gains
 _OFF_KEYS = b"12345678qwertyui"
 _ON_KEYS = b"!@#$%^&*QWERTYUI"
 _LENGTHS = {b"x": 9, b"z": 5, b"~": 2, b"/": 2, b"`": 2, b"\xf0": 2}
@@ -20,18 +20,20 @@ _SET_CHANNEL = re.compile(rb"x([1-8QWERTYUI])([01])([0-6])[0-7][01]{3}X")
 _VERSION = b"v3.1.2"
 
 
-class CytonFirmware(Firmware):
+class Board(Firmware):
     streaming = False
 
-    def __init__(self, source: StreamFormat, adc: Adc, counter: int, *, daisy: bool) -> None:
-        super().__init__(source, counter)
+    def __init__(self, order: Order) -> None:
+        adc, slots = order.adc, PROTOCOLS[order.protocol].channels
+        self._halves = slots // cyton.SLOTS
+        super().__init__(order, cyton.PACKET_HZ / self._halves, slots)
         if adc.bits not in (None, 24):
             raise IctusError(f"a Cyton has 24 bits, not {adc.bits}; for other widths use native, p2, chords or text")
-        check_cyton_gain(adc.gain or cyton.DEFAULT_GAIN)
+        if adc.gain not in (None, *_GAINS):
+            raise IctusError(f"a Cyton's --gain is one of {', '.join(map(str, _GAINS))}, not {adc.gain!r}")
         self._default_gain = int(adc.gain or cyton.DEFAULT_GAIN)
-        self._converter = Converter(adc, 24, source.rate_hz)
-        self._halves = 2 if daisy else 1
-        self._first_counter = counter - counter % self._halves
+        self._converter = Converter(adc, 24, self.format.rate_hz)
+        self._first_counter = order.counter - order.counter % self._halves
         self._command = b""
         self._restore_defaults()
 
@@ -61,8 +63,8 @@ class CytonFirmware(Firmware):
 
     def _packets(self, slots: Counts) -> Packets:
         halves = slots.reshape(-1, self._halves, cyton.SLOTS)[:, ::-1].reshape(-1, cyton.SLOTS)
-        frames = np.zeros((len(halves), cyton.LAYOUT.size), np.uint8)
-        frames[:, 0] = cyton.LAYOUT.first_byte
+        frames = np.zeros((len(halves), 33), np.uint8)
+        frames[:, 0] = 0xA0
         frames[:, 1] = self._count(len(frames))
         frames[:, 2:26] = bytes_24(halves)
         frames[:, 32] = 0xC0
@@ -93,7 +95,7 @@ class CytonFirmware(Firmware):
             + b"On Daisy ADS1299 Device ID: 0x3E\n" * daisy
             + b"LIS3DH Device ID: 0x33\nFirmware: %s\n" % _VERSION,
             b"d": b"updating channel settings to default",
-            b"D": b"0%d0110" % CYTON_GAINS.index(self._default_gain),
+            b"D": b"0%d0110" % _GAINS.index(self._default_gain),
             b"V": _VERSION,
             b"C": b"16" if daisy else b"no daisy to attach!8",
             b"~~": b"Success: Sample rate is 250Hz",
@@ -105,7 +107,7 @@ class CytonFirmware(Firmware):
         if not match or (slot := cyton.CHANNEL_KEYS.index(match[1])) >= len(self._gains):
             return b"Failure: invalid channel settings"
         self._off[slot] = match[2] == b"1"
-        self._gains[slot] = CYTON_GAINS[int(match[3])]
+        self._gains[slot] = _GAINS[int(match[3])]
         return b"Success: Channel set for %d" % (slot + 1)
 
     def _restore_defaults(self) -> None:

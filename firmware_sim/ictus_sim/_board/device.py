@@ -1,6 +1,7 @@
 """The virtual board as its users see it."""
 
 import contextlib
+import importlib
 import math
 import tempfile
 import threading
@@ -8,12 +9,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from ictus._link import LinkSettings
-from ictus._link.settings import UNUSED, check_number
+from ictus import IctusError
+from ictus._checks import check_number
+from ictus._link import PROTOCOLS, UNUSED, LinkSettings
 from ictus_sim._board.adc import Adc
-from ictus_sim._board.catalogue import board_for
 from ictus_sim._board.faults import Faults
 from ictus_sim._board.feed import Feed
+from ictus_sim._board.firmware import Firmware, Order
 from ictus_sim._board.line import Line, SwitchedOffError
 from ictus_sim._board.playback import GapHandler, Playback
 from ictus_sim._recordings import Recording
@@ -44,14 +46,11 @@ class VirtualBoard:
     ) -> None:
         check_number("--speed", speed, 0.001 if speed else 0)
         check_number("--counter", counter, 0, whole=True)
-        adc = adc or Adc()
-        hardware = board_for(protocol, recording.format, adc, board)
-        feed = Feed(recording, hardware)
-        self.format = feed.format
+        self._firmware = _firmware(Order(protocol, recording.format, adc or Adc(), counter, board))
+        self.format = self._firmware.format
         self._protocol = protocol
         self._link = link
-        self._firmware = hardware.firmware(feed.format, adc, counter)
-        self._playback = Playback(feed, self._firmware, faults or Faults(), speed, on_gap)
+        self._playback = Playback(Feed(recording, self._firmware), self._firmware, faults or Faults(), speed, on_gap)
         self.account = self._playback.account
         self._done = threading.Event()
         self._failure: Exception | None = None
@@ -60,8 +59,8 @@ class VirtualBoard:
         with contextlib.ExitStack() as stack:
             link = self._link or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ictus-")), "board")
             self.port = str(link)
-            names = None if self._protocol == "native" else _as_names(self.format.labels)
-            self.settings = LinkSettings(self.port, self._protocol, channels=names, **self._firmware.reader_settings())
+            settings = {"channels": _as_names(self.format.labels), **self._firmware.reader_settings()}
+            self.settings = LinkSettings(self.port, self._protocol, **settings)
             line = stack.enter_context(contextlib.closing(Line(Path(link), self._firmware)))
             thread = threading.Thread(target=self._serve, args=(line,), name="virtual board", daemon=True)
             thread.start()
@@ -95,6 +94,16 @@ class VirtualBoard:
         except Exception as error:
             self._failure = error
             self._done.set()
+
+
+def _firmware(order: Order) -> Firmware:
+    if order.protocol not in PROTOCOLS:
+        raise IctusError(f"unknown protocol {order.protocol!r}; it is one of {', '.join(PROTOCOLS)}")
+    board = importlib.import_module(f"{__package__}.{PROTOCOLS[order.protocol].file}").Board
+    if order.name is not None and order.name.upper() not in board.variants:
+        known = f"--board is one of {', '.join(board.variants)}" if board.variants else "--board does not apply to it"
+        raise IctusError(f"there is no {order.protocol} board {order.name!r}; {known}")
+    return board(order._replace(name=order.name and order.name.upper()))
 
 
 def _as_names(labels: tuple[str, ...]) -> tuple[str, ...]:

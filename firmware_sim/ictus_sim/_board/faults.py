@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import IctusError
-from ictus._link.settings import check_number
+from ictus._checks import check_number
 from ictus_sim._board.firmware import Packets
 
 SPARED_SAMPLES = 16

@@ -5,26 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictus import Gap, StreamFormat
-from ictus_sim._board.catalogue import Board, choose_inputs
+from ictus import Gap
+from ictus_sim._board.firmware import Firmware
 from ictus_sim._board.resampling import Signal, resample
 from ictus_sim._recordings import Recording
 
 
 class Feed:
-    def __init__(self, recording: Recording, board: Board) -> None:
-        source = recording.format
-        inputs = choose_inputs(source.labels, board.slots)
-        self.format = StreamFormat(
-            board.rate_hz,
-            [source.labels[index] for index in inputs],
-            [source.microvolts_per_count[index] for index in inputs],
-            [source.rails[index] for index in inputs],
-        )
-        self.samples = math.ceil(round(recording.duration_s * board.rate_hz, 6))
+    def __init__(self, recording: Recording, firmware: Firmware) -> None:
+        from_hz, to_hz, inputs = recording.format.rate_hz, firmware.format.rate_hz, firmware.inputs
+        self.samples = math.ceil(round(recording.duration_s * to_hz, 6))
         wired = (block if isinstance(block, Gap) else block.take(inputs, axis=1) for block in recording.blocks())
-        same_rate = board.rate_hz == source.rate_hz
-        self._blocks: Iterator[Signal | Gap] = wired if same_rate else resample(wired, source.rate_hz, board.rate_hz)
+        self._blocks: Iterator[Signal | Gap] = wired if from_hz == to_hz else resample(wired, from_hz, to_hz)
         self._rest: Signal | Gap | None = None
 
     def take(self, samples: int) -> Signal | Gap | None:

@@ -6,9 +6,22 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus._link.decoder import Bytes
-from ictus._stream import StreamFormat
+from ictus._stream import MAX_CHANNELS, StreamFormat
+from ictus_sim._board.adc import Adc
 from ictus_sim._board.resampling import Signal
+from ictus_sim._board.wiring import choose_inputs
+
+Bytes = NDArray[np.uint8]
+
+
+class Order(NamedTuple):
+    """The board that is asked for. Each protocol's file has a `Firmware` named `Board` that takes one."""
+
+    protocol: str
+    recorded: StreamFormat
+    adc: Adc
+    counter: int
+    name: str | None
 
 
 class Packets(NamedTuple):
@@ -26,14 +39,18 @@ class Packets(NamedTuple):
 
 
 class Firmware(ABC):
-    """Encodes a `source` stream that is already at the board's rate and has no more channels than the board."""
+    """Encodes a stream in its `format`: the recording's channels `inputs`, at the board's rate."""
 
+    variants: tuple[str, ...] = ()  # what --board may name
     samples_per_packet = 1
     streaming = True
 
-    def __init__(self, source: StreamFormat, counter: int) -> None:
-        self._source = source
-        self._counter = counter
+    def __init__(self, order: Order, rate_hz: float | None = None, slots: int = MAX_CHANNELS) -> None:
+        recorded = order.recorded
+        self.inputs = choose_inputs(recorded.labels, slots)
+        facts = [(recorded.labels[at], recorded.microvolts_per_count[at], recorded.rails[at]) for at in self.inputs]
+        self.format = StreamFormat(rate_hz or recorded.rate_hz, *zip(*facts, strict=True))
+        self._counter = order.counter
 
     @abstractmethod
     def encode(self, counts: Signal) -> Packets: ...
@@ -61,7 +78,7 @@ class Firmware(ABC):
         return b""
 
     def _microvolts(self, counts: Signal) -> NDArray[np.float64]:
-        return counts * np.array(self._source.microvolts_per_count)
+        return counts * np.array(self.format.microvolts_per_count)
 
     def _count(self, packets: int) -> Bytes:
         """The 8-bit counters of the next packets."""

@@ -6,21 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from ictus._link import native
+from ictus._link import PROTOCOLS
 from ictus._stream import StreamFormat
-from ictus_sim._board.adc import Adc, Converter
-from ictus_sim._board.firmware import Firmware, Packets, bytes_24
+from ictus_sim._board.adc import Converter
+from ictus_sim._board.firmware import Firmware, Order, Packets, bytes_24
 from ictus_sim._board.resampling import Signal
 
+native = PROTOCOLS["native"].wire
 _FRAMES_A_SECOND = 32
 _MAX_LABEL_BYTES = 255
 
 
-class NativeFirmware(Firmware):
+class Board(Firmware):
     """With an ideal converter it passes the recording's own counts and format."""
 
-    def __init__(self, source: StreamFormat, adc: Adc, counter: int) -> None:
-        super().__init__(source, counter)
+    def __init__(self, order: Order) -> None:
+        super().__init__(order)
+        source, adc = self.format, order.adc
         self.samples_per_packet = round(source.rate_hz / _FRAMES_A_SECOND)
         self._converter = None if adc.ideal else Converter(adc, 24, source.rate_hz)
         if converter := self._converter:
@@ -30,7 +32,7 @@ class NativeFirmware(Firmware):
         self._frames = 0
 
     def reader_settings(self) -> dict[str, Any]:
-        return {}
+        return {"channels": None}
 
     def opening(self) -> bytes:
         return self._frame(native.FORMAT, self._description)

@@ -25,7 +25,7 @@ class Playback:
         self._feed = feed
         self._firmware = firmware
         self._on_gap = on_gap
-        self._rate_hz = feed.format.rate_hz
+        self._rate_hz = firmware.format.rate_hz
         self._pace_hz = self._rate_hz * speed * (1 + faults.drift_ppm * 1e-6) if speed else math.inf
         self._noise = NoisyLine(faults, feed.samples, self.account)
         self._timetable = timetable(faults)

@@ -4,13 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ictus._link.cyton import DEFAULT_GAIN, microvolts_per_count
 from ictus._stream import FULL_SCALE
 from ictus_sim._synthetic.noise import band, beats, bump, peak, scatter, wander
 from ictus_sim._synthetic.scalp import Floats
 from ictus_sim._synthetic.span import Effect, Span
 
-MICROVOLTS_PER_COUNT = microvolts_per_count(DEFAULT_GAIN)
+MICROVOLTS_PER_COUNT = 4.5e6 / 24 / FULL_SCALE[1]  # as on a Cyton
 _RAIL_UV = FULL_SCALE[1] * MICROVOLTS_PER_COUNT
 
 

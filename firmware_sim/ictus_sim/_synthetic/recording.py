@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictus import IctusError
-from ictus._link.settings import check_number
+from ictus._checks import check_number
 from ictus._stream import FULL_SCALE, MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Counts
 from ictus_sim._labels import fit_to_recording
 from ictus_sim._recordings import MAX_DURATION_S, Column, Recording, Source, Stream, assemble

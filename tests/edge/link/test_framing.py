@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ictus._link import LinkSettings
+from ictus._link.chords import chords_decoder
 from ictus._link.cyton import CytonDecoder, DaisyDecoder
-from ictus._link.unsigned import chords_decoder, p2_decoder
+from ictus._link.p2 import p2_decoder
 from support.wire import blocks_in, chords_packet, cyton_packet, gaps_in, laid_out, p2_packet
 
 RANDOM = np.random.default_rng(0)

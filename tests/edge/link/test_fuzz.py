@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ictus._link import LinkSettings
+from ictus._link.chords import chords_decoder
 from ictus._link.cyton import CytonDecoder, DaisyDecoder
 from ictus._link.native import NativeDecoder
+from ictus._link.p2 import p2_decoder
 from ictus._link.text import TextDecoder
-from ictus._link.unsigned import chords_decoder, p2_decoder
 from support.wire import blocks_in, chords_packet, cyton_packet, native_format, native_samples, p2_packet
 
 SETTINGS = LinkSettings("port", "text", rate_hz=250, microvolts_per_count=0.02)

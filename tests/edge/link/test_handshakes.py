@@ -28,7 +28,7 @@ BOARD_OFF = b"Failure: Communications timeout - Device failed to poll Host$$$"
 @pytest.fixture
 def impatient(monkeypatch):
     """For tests in which the awaited answer never comes."""
-    for name in ("cyton._RESET_S", "unsigned._REPLY_S", "unsigned._STOP_S", "port.POLL_S"):
+    for name in ("cyton._RESET_S", "chords._REPLY_S", "chords._STOP_S", "port.POLL_S"):
         monkeypatch.setattr(f"ictus._link.{name}", 0.02)
     monkeypatch.setattr("ictus._link.link._REOPEN_S", 0.5)
 

@@ -6,8 +6,8 @@ import pytest
 from ictus import Gap, IctusError
 from ictus_sim._board import Adc
 from ictus_sim._board.adc import Converter
-from ictus_sim._board.catalogue import choose_inputs
 from ictus_sim._board.resampling import resample
+from ictus_sim._board.wiring import choose_inputs
 from ictus_sim._synthetic import synthetic_recording
 from support.wire import gaps_in, laid_out
 

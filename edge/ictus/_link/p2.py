@@ -1,0 +1,18 @@
+"""OpenEEG ModularEEG P2, which Olimex's boards speak too."""
+
+from ictus._link.decoder import Decoder
+from ictus._link.port import Port, Steps
+from ictus._link.settings import LinkSettings
+from ictus._link.unsigned import Hardware, UnsignedDecoder
+
+SYNC = b"\xa5\x5a\x02"
+BOARD = Hardware(256, 6, 10)
+
+
+def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
+    yield
+    return p2_decoder(settings)
+
+
+def p2_decoder(settings: LinkSettings) -> Decoder:
+    return UnsignedDecoder(SYNC, None, BOARD, settings)
