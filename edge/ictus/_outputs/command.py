@@ -5,12 +5,27 @@ import shutil
 import signal
 import subprocess
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import dataclass, field
 
 from ictus._errors import IctusError
 from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError, Output
-from ictus._outputs.settings import CommandSettings
+from ictus._outputs.output import CallSettings, DeliveryError, Output, Site
+
+EXAMPLE = """\
+# [[command]]                 # no shell: the program, then each argument
+# run = ["aplay", "alarm.wav"]
+# events = ["alarm_on", "signal_fault", "channel_fault", "link_lost", "link_poor", "stalled", "output_failed"]
+"""
+
+
+@dataclass(frozen=True)
+class CommandSettings(CallSettings):
+    run: tuple[str, ...] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.run:
+            raise IctusError('run is empty; give a program and its arguments, such as ["aplay", "alarm.wav"]')
 
 
 class Command(Output):
@@ -19,15 +34,14 @@ class Command(Output):
     What it prints is discarded, since it may hold a secret.
     """
 
-    def __init__(self, name: str, settings: CommandSettings, station: str, folder: Path) -> None:
+    def __init__(self, name: str, settings: CommandSettings, site: Site) -> None:
         self.name = name
         self.events = settings.events
         self.timeout_s = settings.timeout_s
-        self._station = station
-        self._folder = folder
+        self._site = site
         self._process: subprocess.Popen[bytes] | None = None
         program, *arguments = settings.run
-        found = shutil.which(folder / os.path.expanduser(program) if "/" in program else program)
+        found = shutil.which(site.folder / os.path.expanduser(program) if "/" in program else program)
         if found is None:
             first, *rest = program.split() or [""]  # The rest may be a whole command line with a secret in it.
             raise IctusError(
@@ -42,12 +56,12 @@ class Command(Output):
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            cwd=self._folder,
+            cwd=self._site.folder,
             env=self._environment(notice),
             start_new_session=True,
         ) as self._process:
             try:
-                self._process.communicate(f"{notice.as_message(self._station)}\n".encode(), self.timeout_s)
+                self._process.communicate(f"{notice.as_message(self._site.station)}\n".encode(), self.timeout_s)
             except subprocess.TimeoutExpired:
                 self.abort()
                 raise DeliveryError(f"the program was killed after {self.timeout_s:g} s") from None
@@ -63,7 +77,7 @@ class Command(Output):
         inherited = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
         return inherited | {
             "ICTUS_EVENT": notice.kind,
-            "ICTUS_STATION": self._station,
+            "ICTUS_STATION": self._site.station,
             "ICTUS_TEXT": notice.text,
             "ICTUS_TEST": str(int(notice.is_test)),
         }

@@ -3,12 +3,39 @@
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ictus._errors import IctusError
 from ictus._outputs.notice import URGENT, Condition, Notice
-from ictus._outputs.output import Output, import_extra
-from ictus._outputs.settings import GpioSettings
+from ictus._outputs.output import Output, Site, import_extra, require_within
+
+EXAMPLE = """\
+# [gpio]                      # BCM numbers
+# buzzer_pin = 17
+# led_pin = 27
+# button_pin = 22             # to ground; acknowledges
+"""
+_LAST_GPIO = 27
+
+
+@dataclass(frozen=True)
+class GpioSettings:
+    buzzer_pin: int | None = None
+    led_pin: int | None = None
+    button_pin: int | None = None
+    active_high: bool = True
+    remind_s: float = 600.0
+
+    def __post_init__(self) -> None:
+        if self.buzzer_pin is None and self.led_pin is None:
+            raise IctusError("give buzzer_pin, led_pin or both")
+        pins = [pin for pin in (self.buzzer_pin, self.led_pin, self.button_pin) if pin is not None]
+        for pin in pins:
+            require_within("a pin, by its BCM number,", pin, 0, _LAST_GPIO)
+        if len(set(pins)) < len(pins):
+            raise IctusError("the buzzer, the LED and the button each need a pin of their own")
+        require_within("remind_s", self.remind_s, 1, 86_400)
 
 
 class _Rhythm(NamedTuple):
@@ -34,7 +61,9 @@ class Gpio(Output):
     events = URGENT
     tend_every_s = 0.05
 
-    def __init__(self, name: str, settings: GpioSettings, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self, name: str, settings: GpioSettings, site: Site, clock: Callable[[], float] = time.monotonic
+    ) -> None:
         self.name = name
         self._settings = settings
         self._clock = clock

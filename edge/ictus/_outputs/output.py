@@ -3,10 +3,12 @@
 import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
 from types import ModuleType
 
 from ictus._errors import IctusError
-from ictus._outputs.notice import NEWS, Condition, Notice
+from ictus._outputs.notice import KINDS, NEWS, Condition, Notice
 
 
 class DeliveryError(Exception):
@@ -40,6 +42,33 @@ class Output(ABC):
 
     def abort(self) -> None:  # noqa: B027
         """Called from another thread when the program ends during a call: leave nothing running."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where an output works. A `guest` works beside a running station without disturbing it."""
+
+    station: str
+    folder: Path = Path()
+    guest: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallSettings:
+    events: tuple[str, ...] = tuple(sorted(NEWS))
+    timeout_s: float = 10.0
+
+    def __post_init__(self) -> None:
+        if unknown := [kind for kind in self.events if kind not in KINDS]:
+            raise IctusError(f"events: there is no event {unknown[0]!r}; choose from {', '.join(sorted(KINDS))}")
+        if not self.events:
+            raise IctusError("events is empty, so nothing would be sent; leave it out to send alarms and faults")
+        require_within("timeout_s", self.timeout_s, 0.1, 3600)
+
+
+def require_within(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise IctusError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
 
 
 def explain(error: BaseException) -> str:

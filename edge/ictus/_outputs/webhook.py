@@ -6,23 +6,37 @@ import socket
 import string
 import threading
 from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes, urlsplit
 
 from ictus._errors import IctusError
 from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError, Output
-from ictus._outputs.settings import WebhookSettings
+from ictus._outputs.output import CallSettings, DeliveryError, Output, Site
 from ictus._outputs.tls import tls_context
+
+EXAMPLE = """\
+# [[webhook]]
+# url = "https://alerts.example/ictus"
+# token = "change me"
+"""
+
+
+@dataclass(frozen=True)
+class WebhookSettings(CallSettings):
+    url: str = field(repr=False)
+    token: str | None = field(default=None, repr=False)
+    ca_file: Path | None = None
 
 
 class Webhook(Output):
     """Posts JSON to one address. It follows no redirect, which would hand the token to another."""
 
-    def __init__(self, name: str, settings: WebhookSettings, station: str) -> None:
+    def __init__(self, name: str, settings: WebhookSettings, site: Site) -> None:
         self.name = name
         self.events = settings.events
         self.timeout_s = settings.timeout_s
-        self._station = station
+        self._station = site.station
         try:
             url = urlsplit(settings.url.strip())
             self._host, self._port = url.hostname or "", url.port or {"http": 80, "https": 443}[url.scheme]

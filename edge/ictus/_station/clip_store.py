@@ -4,14 +4,16 @@ import os
 import queue
 import re
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ictus._outputs.output import DeliveryError, explain
+from ictus._errors import IctusError
+from ictus._files import whole_file
+from ictus._outputs import explain
 from ictus._station.edf import Annotation, edf_parts
 from ictus._stream import StreamFormat
 
@@ -78,7 +80,7 @@ class ClipStore:
             try:
                 work()
             except Exception as error:  # The next clip must still have a thread to write it.
-                self._give_up(clip, explain(error))
+                self._give_up(clip, explain(error.__cause__ or error))
             if clip.spool is not None and (final or clip.failed):
                 with suppress(OSError):
                     clip.spool.close()
@@ -106,7 +108,10 @@ class ClipStore:
         samples = clip.spool.seek(0, os.SEEK_END) // (4 * len(clip.stream.labels))
         size, parts = edf_parts(clip.spool, samples, clip.stream, clip.start, annotations)
         deleted = self._make_room(size, path)
-        _write_parts(path, parts)
+        for unfinished in self._folder.glob(".alarm-*.part"):  # Power failures must not pile them up.
+            unfinished.unlink(missing_ok=True)
+        with whole_file(path) as file:
+            file.writelines(parts)
         if deleted:
             self._report("clip_deleted", {"paths": deleted})
         if final:
@@ -115,7 +120,7 @@ class ClipStore:
     def _make_room(self, size: int, path: Path) -> list[str]:
         """Delete our oldest clips, and nothing else, until `size` more bytes fit."""
         if size > self._quota_bytes:
-            raise DeliveryError(f"its {size / 1e6:.2f} MB are more than the whole of quota_mb")
+            raise IctusError(f"its {size / 1e6:.2f} MB are more than the whole of quota_mb")
         clips = [entry for entry in self._folder.iterdir() if _OURS.fullmatch(entry.name) and entry != path]
         ages = {clip: clip.stat() for clip in clips}
         excess = size + sum(status.st_size for status in ages.values()) - self._quota_bytes
@@ -127,16 +132,3 @@ class ClipStore:
             excess -= ages[clip].st_size
             deleted.append(str(clip))
         return deleted
-
-
-def _write_parts(path: Path, parts: Iterable[bytes]) -> None:
-    """Whole or not at all. One fixed name for the unfinished file, so that power failures cannot pile them up."""
-    partial = path.with_name(".clip.part")
-    try:
-        with partial.open("wb") as file:
-            file.writelines(parts)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

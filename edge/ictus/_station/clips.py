@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ictus._events import Event
-from ictus._outputs.settings import require_within
+from ictus._outputs import require_within
 from ictus._station.clip_store import ClipFile, ClipStore
 from ictus._station.edf import Annotation
 from ictus._stream import Counts, StreamFormat

@@ -9,19 +9,15 @@ from typing import Any
 
 from ictus._errors import IctusError
 from ictus._link import LinkSettings
-from ictus._outputs.settings import CommandSettings, GpioSettings, MqttSettings, WebhookSettings
+from ictus._outputs import OUTPUTS, settings_of
 from ictus._station.clips import ClipSettings
-from ictus._station.example_config import EXAMPLE_CONFIG
+from ictus._station.example_config import example_config
 from ictus._station.journal import JournalSettings
 from ictus._station.tables import build, known_keys, typed_values, within
 from ictus._text import read_text
 
-__all__ = ["EXAMPLE_CONFIG", "Config", "DetectorSettings", "load_config"]
-
 CONFIG_VERSION = 1
 _LIMIT_BYTES = 256 * 1024
-
-OutputSettings = GpioSettings | MqttSettings | WebhookSettings | CommandSettings
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class DetectorSettings:
 
 @dataclass(frozen=True)
 class Config:
-    """`link` holds fields of `LinkSettings`, which flags may have to complete. `outputs` is keyed by name."""
+    """`link` holds fields of `LinkSettings`, which flags may have to complete. `outputs` has settings by name."""
 
     name: str = field(default_factory=lambda: os.uname().nodename)
     folder: Path = Path()
@@ -43,22 +39,23 @@ class Config:
     detector: DetectorSettings = field(default_factory=DetectorSettings)
     journal: JournalSettings = field(default_factory=JournalSettings)
     clips: ClipSettings = field(default_factory=ClipSettings)
-    outputs: dict[str, OutputSettings] = field(default_factory=dict)
+    outputs: dict[str, object] = field(default_factory=dict)
 
 
 _TABLES: dict[str, type] = {"detector": DetectorSettings, "journal": JournalSettings, "clips": ClipSettings}
-_OUTPUTS: dict[str, type] = {
-    "gpio": GpioSettings,
-    "mqtt": MqttSettings,
-    "webhook": WebhookSettings,
-    "command": CommandSettings,
-}
 _TOP = {"version": int, "name": str}
-KEYS = {
-    "link": typing.get_type_hints(LinkSettings) | {"wait": bool},
-    **{table: typing.get_type_hints(kind) for table, kind in (_TABLES | _OUTPUTS).items()},
-}
-_HOMES = {"above the first table": _TOP} | {f"under [{table}]": keys for table, keys in KEYS.items()}
+TABLES = ("link", *_TABLES, *OUTPUTS)
+
+
+def keys_of(table: str) -> dict[str, Any]:
+    """Each key of a table, with its type."""
+    if table == "link":
+        return typing.get_type_hints(LinkSettings) | {"wait": bool}
+    return typing.get_type_hints(_TABLES.get(table) or settings_of(table))
+
+
+def _homes(key: str) -> list[str]:
+    return ["above the first table"] * (key in _TOP) + [f"under [{table}]" for table in TABLES if key in keys_of(table)]
 
 
 def load_config(path: Path) -> Config:
@@ -76,7 +73,7 @@ def _interpret(document: dict[str, Any], folder: Path) -> Config:
     for key, version in document.items():
         if key.lower() == "version" and version != CONFIG_VERSION:
             raise IctusError(f"version is {version!r}, and this ictus reads only version = {CONFIG_VERSION}")
-    tables = known_keys(document, [*_TOP, *KEYS], _HOMES)
+    tables = known_keys(document, [*_TOP, *TABLES], _homes)
     found = typed_values({"name": tables["name"]}, _TOP, folder) if "name" in tables else {}
     with within("[link]"):
         link = _values("link", tables.get("link", {}), folder)
@@ -88,16 +85,23 @@ def _interpret(document: dict[str, Any], folder: Path) -> Config:
     return Config(folder=folder, wait=link.pop("wait", False), link=link, outputs=_outputs(tables, folder), **found)
 
 
-def _outputs(tables: dict[str, Any], folder: Path) -> dict[str, OutputSettings]:
-    outputs: dict[str, OutputSettings] = {}
-    for table, kind in _OUTPUTS.items():
+def _outputs(tables: dict[str, Any], folder: Path) -> dict[str, object]:
+    outputs: dict[str, object] = {}
+    for table in OUTPUTS:
         given = tables.get(table, [])
         for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
             name = table if number == 1 else f"{table}-{number}"
             with within(f"[{name}]"):
-                outputs[name] = build(kind, _values(table, entry, folder))
+                outputs[name] = build(settings_of(table), _values(table, entry, folder))
     return outputs
 
 
 def _values(table: str, entry: object, folder: Path) -> dict[str, Any]:
-    return typed_values(known_keys(entry, KEYS[table], _HOMES), KEYS[table], folder)
+    keys = keys_of(table)
+    return typed_values(known_keys(entry, keys, _homes), keys, folder)
+
+
+def __getattr__(name: str) -> str:
+    if name != "EXAMPLE_CONFIG":  # `ictus deploy` still asks for the example here.
+        raise AttributeError(name)
+    return example_config()

@@ -1,6 +1,8 @@
 """A starter config for a station that runs as a service."""
 
-EXAMPLE_CONFIG = """\
+from ictus._outputs import OUTPUTS, example_of
+
+_STATION = """\
 # An ictus station. A research tool, not a medical device.
 # Flags of `ictus run` override these settings. Relative paths start at this file's folder.
 # Try the outputs with: ictus test-alarm --config THIS_FILE
@@ -28,22 +30,8 @@ folder = "/var/lib/ictus/clips"
 quota_mb = 500
 
 # Nobody is told of an alarm or a fault until an output below is switched on.
-
-# [gpio]                      # BCM numbers
-# buzzer_pin = 17
-# led_pin = 27
-# button_pin = 22             # to ground; acknowledges
-
-# [mqtt]
-# host = "broker.example"
-# username = "ictus"
-# password = "change me"
-
-# [[webhook]]
-# url = "https://alerts.example/ictus"
-# token = "change me"
-
-# [[command]]                 # no shell: the program, then each argument
-# run = ["aplay", "alarm.wav"]
-# events = ["alarm_on", "signal_fault", "channel_fault", "link_lost", "link_poor", "stalled", "output_failed"]
 """
+
+
+def example_config() -> str:
+    return "\n".join([_STATION, *map(example_of, OUTPUTS)])

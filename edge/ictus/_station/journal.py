@@ -10,9 +10,7 @@ from pathlib import Path
 
 from ictus._errors import IctusError
 from ictus._events import Event
-from ictus._outputs.notice import KINDS, Condition, Notice
-from ictus._outputs.output import Output
-from ictus._outputs.settings import require_within
+from ictus._outputs import KINDS, Condition, Notice, Output, require_within
 
 JOURNAL_VERSION = 1
 _GAP_BATCH_BYTES = 16 * 1024
@@ -73,7 +71,7 @@ class Journal(Output):
         file = self._current_file()
         before = os.fstat(file)
         if not stat.S_ISREG(before.st_mode):
-            _write_all(file, lines)
+            write_all(file, lines)
         else:
             if before.st_size >= self._settings.max_mb * 1e6:
                 file = self._rotate()
@@ -135,7 +133,7 @@ def _line(notice: Notice) -> bytes:
     return f"{notice.as_json()}\n".encode()
 
 
-def _write_all(file: int, content: bytes) -> None:
+def write_all(file: int, content: bytes) -> None:
     while content:
         content = content[os.write(file, content) :]
 
@@ -144,7 +142,7 @@ def _append_or_undo(file: int, lines: bytes) -> None:
     """A full disk takes part of a line; take it back, so that the retry does not follow a torn one."""
     size = os.fstat(file).st_size
     try:
-        _write_all(file, lines)
+        write_all(file, lines)
         os.fsync(file)
     except OSError:
         os.ftruncate(file, size)

@@ -5,14 +5,15 @@ import math
 import warnings
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ictus._cli import DONE, add_detector_options, add_warning_option
 from ictus._errors import IctusError, IctusWarning
 from ictus._link import LinkSettings, add_link_options
-
-if TYPE_CHECKING:
-    from ictus._station.config import Config
+from ictus._station.config import Config, load_config
+from ictus._station.example_config import example_config
+from ictus._station.station import Station
+from ictus._station.view import console
 
 EXAMPLE = "ictus run --port /dev/ttyUSB0 --protocol cyton --journal journal.jsonl"
 
@@ -36,12 +37,8 @@ def add_plain_option(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus._station.config import EXAMPLE_CONFIG
-    from ictus._station.station import Station
-    from ictus._station.view import console
-
     if args.example_config:
-        print(EXAMPLE_CONFIG, end="")
+        print(example_config(), end="")
         return DONE
     if not args.duration > 0:
         raise IctusError(f"--duration must be a number of seconds above 0, not {args.duration:g}")
@@ -53,10 +50,8 @@ def execute(args: argparse.Namespace) -> int:
     return DONE
 
 
-def _configuration(args: argparse.Namespace) -> "Config":
+def _configuration(args: argparse.Namespace) -> Config:
     """The config file, if there is one, with the flags laid over it."""
-    from ictus._station.config import Config, load_config
-
     config = Config() if args.config is None else load_config(args.config)
     link = config.link | _given(**{field.name: getattr(args, field.name) for field in fields(LinkSettings)})
     for key in ("port", "protocol"):

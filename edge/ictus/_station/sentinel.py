@@ -3,7 +3,7 @@
 import threading
 import time
 
-from ictus._outputs.dispatcher import Dispatcher
+from ictus._outputs import Dispatcher
 
 STALL_S = 15.0
 

@@ -15,13 +15,11 @@ from ictus import Detector, __version__, load_model
 from ictus._errors import IctusError, IctusWarning
 from ictus._events import Event
 from ictus._link import Link, LinkBack, LinkItem, LinkLost, LinkSettings
-from ictus._outputs.dispatcher import Dispatcher
-from ictus._outputs.output import Output
+from ictus._outputs import Dispatcher, Output, Site, make_output
 from ictus._station.clip_store import ClipStore
 from ictus._station.config import Config
 from ictus._station.gauges import Gauges
 from ictus._station.journal import JOURNAL_VERSION, Journal
-from ictus._station.outputs import make_output
 from ictus._station.sentinel import Sentinel
 from ictus._station.systemd import Systemd
 from ictus._station.watch import Watch
@@ -67,7 +65,8 @@ class Station:
 
     def run(self, listeners: Sequence[Output] = ()) -> dict[str, int]:
         """Tell `listeners` and the config's outputs what happens. Return how many events each one missed, if any."""
-        outputs = [*listeners, *(make_output(name, self._config) for name in self._config.outputs)]
+        site = Site(self._config.name, self._config.folder)
+        outputs = [*listeners, *(make_output(name, settings, site) for name, settings in self._config.outputs.items())]
         with self._stopping_on_signals(), ExitStack() as cleanup:
             opened = self._open_link(cleanup)
             if isinstance(opened, LinkLost) and not self._config.wait:

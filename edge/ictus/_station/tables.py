@@ -4,7 +4,7 @@ import dataclasses
 import os
 import types
 import typing
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -26,8 +26,8 @@ def within(place: object) -> Iterator[None]:
         raise IctusError(f"{place}: {error}") from None
 
 
-def known_keys(table: object, allowed: Collection[str], homes: Mapping[str, Collection[str]]) -> dict[str, Any]:
-    """The table with its keys in lower case. `homes` has the keys of each table, to tell where a stray one belongs."""
+def known_keys(table: object, allowed: Collection[str], homes: Callable[[str], list[str]]) -> dict[str, Any]:
+    """The table with its keys in lower case. `homes` tells where a stray key belongs."""
     if not isinstance(table, dict):
         raise IctusError("must be one table, under a header in single square brackets")
     found = {}
@@ -59,10 +59,10 @@ def build(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
     return kind(**values)
 
 
-def _advice(key: str, allowed: Collection[str], homes: Mapping[str, Collection[str]]) -> str:
+def _advice(key: str, allowed: Collection[str], homes: Callable[[str], list[str]]) -> str:
     import difflib
 
-    if places := [place for place, keys in homes.items() if key in keys]:
+    if places := homes(key):
         return f"it belongs {' or '.join(places)}"
     if close := difflib.get_close_matches(key[:60], allowed, 1):
         return f"did you mean {close[0]!r}?"

@@ -3,14 +3,14 @@
 import argparse
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ictus._cli import CHECK_FAILED, DONE
 from ictus._errors import IctusError
-
-if TYPE_CHECKING:
-    from ictus._station.config import Config
+from ictus._events import Event
+from ictus._outputs import OUTPUTS, Condition, Notice, Site, explain, make_output, require_within
+from ictus._station.config import Config, load_config
 
 EXAMPLE = "ictus test-alarm --config ictus.toml"
 
@@ -21,13 +21,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus._outputs.settings import require_within
-    from ictus._station.config import load_config
-
     require_within("--seconds", args.seconds, 0, 600)
     config = load_config(args.config)
     if not config.outputs:
-        raise IctusError(f"{args.config}: names no output; add [gpio], [mqtt], [webhook] or [command]")
+        raise IctusError(f"{args.config}: names no output; add one of {', '.join(f'[{kind}]' for kind in OUTPUTS)}")
     problems: dict[str, str | None] = dict.fromkeys(config.outputs, "hung")
     trials = [
         threading.Thread(target=_try, args=(name, config, args.seconds, problems), daemon=True) for name in problems
@@ -42,16 +39,9 @@ def execute(args: argparse.Namespace) -> int:
     return CHECK_FAILED if any(problems.values()) else DONE
 
 
-def _try(name: str, config: "Config", seconds: float, problems: dict[str, str | None]) -> None:
-    from contextlib import closing
-
-    from ictus._events import Event
-    from ictus._outputs.notice import Condition, Notice
-    from ictus._outputs.output import explain
-    from ictus._station.outputs import make_output
-
+def _try(name: str, config: Config, seconds: float, problems: dict[str, str | None]) -> None:
     try:
-        with closing(make_output(name, config, guest=True)) as output:
+        with closing(make_output(name, config.outputs[name], Site(config.name, config.folder, guest=True))) as output:
             output.send(Notice(Event("alarm_on", 0.0, {"score": 1.0, "channels": [], "test": True})))
             end = time.monotonic() + seconds
             while (left_s := end - time.monotonic()) > 0:

@@ -7,9 +7,9 @@ import time
 from collections import deque
 from typing import TextIO
 
-from ictus._outputs.notice import KINDS, URGENT, Condition, Notice
-from ictus._outputs.output import Output
+from ictus._outputs import KINDS, URGENT, Condition, Notice, Output
 from ictus._station.gauges import Gauges, clock_face
+from ictus._station.journal import write_all
 from ictus._text import printable
 
 _ENTER, _LEAVE = "\x1b[?1049h\x1b[?25l\x1b[?7l", "\x1b[?7h\x1b[?25h\x1b[?1049l"  # second screen, cursor, wrapping
@@ -145,6 +145,4 @@ def _write(stream: TextIO, text: str) -> None:
     except io.UnsupportedOperation:
         stream.write(text)
         return
-    content = text.encode(stream.encoding, "replace")
-    while content:
-        content = content[os.write(file, content) :]
+    write_all(file, text.encode(stream.encoding, "replace"))

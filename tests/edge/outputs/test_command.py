@@ -4,17 +4,16 @@ from pathlib import Path
 import pytest
 
 from ictus import Event, IctusError
-from ictus._outputs.command import Command
+from ictus._outputs.command import Command, CommandSettings
 from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError
-from ictus._outputs.settings import CommandSettings
+from ictus._outputs.output import DeliveryError, Site
 from support.station import ALARM_ON, wait_until
 
 
 def script(folder, body, *arguments, **settings):
     (folder / "act").write_text(f"#!/bin/sh\n{body}\n")
     (folder / "act").chmod(0o755)
-    return Command("command", CommandSettings(("./act", *arguments), **settings), "bedroom", folder)
+    return Command("command", CommandSettings(("./act", *arguments), **settings), Site("bedroom", folder))
 
 
 def test_the_event_reaches_the_program_as_text_and_no_shell_sees_it(tmp_path):
@@ -47,5 +46,5 @@ def test_a_hung_program_is_killed_with_its_children(tmp_path):
 
 def test_a_whole_command_line_in_one_word_is_refused_without_its_secret(tmp_path):
     with pytest.raises(IctusError, match="no shell") as refusal:
-        Command("command", CommandSettings(("echo --token hunter2",)), "bedroom", tmp_path)
+        Command("command", CommandSettings(("echo --token hunter2",)), Site("bedroom", tmp_path))
     assert "hunter2" not in str(refusal.value)

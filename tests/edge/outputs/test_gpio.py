@@ -3,9 +3,9 @@ import sys
 import pytest
 
 from ictus import IctusError
-from ictus._outputs.gpio import Gpio
+from ictus._outputs import Site
+from ictus._outputs.gpio import Gpio, GpioSettings
 from ictus._outputs.notice import Condition, Notice
-from ictus._outputs.settings import GpioSettings
 from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST
 
 gpiozero = pytest.importorskip("gpiozero")
@@ -27,7 +27,7 @@ class Panel:
 
     def __init__(self, **settings):
         self.now, self.condition = 0.0, Condition()
-        self.gpio = Gpio("gpio", GpioSettings(BUZZER, LED, **settings), lambda: self.now)
+        self.gpio = Gpio("gpio", GpioSettings(BUZZER, LED, **settings), Site("bedroom"), lambda: self.now)
 
     def tell(self, event):
         self.condition = self.condition.after(Notice(event))

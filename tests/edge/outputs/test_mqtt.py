@@ -10,10 +10,9 @@ import pytest
 
 from ictus import IctusError
 from ictus._outputs.dispatcher import Dispatcher
-from ictus._outputs.mqtt import Mqtt
+from ictus._outputs.mqtt import Mqtt, MqttSettings
 from ictus._outputs.notice import Condition, Notice
-from ictus._outputs.output import DeliveryError
-from ictus._outputs.settings import MqttSettings
+from ictus._outputs.output import DeliveryError, Site
 from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until
 
 paho = pytest.importorskip("paho.mqtt.client")
@@ -57,7 +56,7 @@ class Broker:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def output(self, guest=False, **settings):
-        return Mqtt("mqtt", MqttSettings("127.0.0.1", self.port, **LOGIN | settings), "bedroom", guest=guest)
+        return Mqtt("mqtt", MqttSettings("127.0.0.1", self.port, **LOGIN | settings), Site("bedroom", guest=guest))
 
     def on(self, leaf):
         return [message.payload.decode() for message in self.messages if message.topic == f"ictus/bedroom/{leaf}"]
@@ -89,8 +88,8 @@ def test_events_and_a_retained_status_arrive(broker):
 
 def test_a_killed_station_leaves_its_will(broker):
     program = f"""
-from ictus._outputs import mqtt, notice, settings
-output = mqtt.Mqtt("mqtt", settings.MqttSettings("127.0.0.1", {broker.port}, **{LOGIN}), "bedroom")
+from ictus._outputs import Site, mqtt, notice
+output = mqtt.Mqtt("mqtt", mqtt.MqttSettings("127.0.0.1", {broker.port}, **{LOGIN}), Site("bedroom"))
 output.tend(notice.Condition())
 input()
 """
@@ -138,4 +137,4 @@ def test_a_wrong_password_is_named_as_the_cause_but_not_shown(broker):
 def test_a_missing_library_is_named_for_pip_and_apt(monkeypatch):
     monkeypatch.setitem(sys.modules, "paho.mqtt.client", None)
     with pytest.raises(IctusError, match=r"apt install python3-paho-mqtt.*\[mqtt\]"):
-        Mqtt("mqtt", MqttSettings("127.0.0.1"), "bedroom")
+        Mqtt("mqtt", MqttSettings("127.0.0.1"), Site("bedroom"))

@@ -11,14 +11,13 @@ import pytest
 from ictus import IctusError
 from ictus._outputs.dispatcher import Dispatcher
 from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError
-from ictus._outputs.settings import WebhookSettings
-from ictus._outputs.webhook import Webhook
+from ictus._outputs.output import DeliveryError, Site
+from ictus._outputs.webhook import Webhook, WebhookSettings
 from support.station import ALARM_ON, STOP, Recorder, closed_port, wait_until, web_server
 
 
 def webhook(url, **settings):
-    return Webhook("webhook", WebhookSettings(url, **settings), "bedroom")
+    return Webhook("webhook", WebhookSettings(url, **settings), Site("bedroom"))
 
 
 def test_the_event_is_posted_as_json_with_the_token():
@@ -45,7 +44,7 @@ def test_a_redirect_is_a_failure_and_is_not_followed():
 def test_server_errors_are_retried_and_no_secret_is_logged():
     log = Recorder()
     with web_server([500, 503]) as (port, requests), closed_port() as closed:
-        dead = Webhook("dead", WebhookSettings(f"http://me:hunter2@127.0.0.1:{closed}/hunter2"), "bedroom")
+        dead = Webhook("dead", WebhookSettings(f"http://me:hunter2@127.0.0.1:{closed}/hunter2"), Site("bedroom"))
         flaky = webhook(f"http://127.0.0.1:{port}/hunter2", token="hunter2", events=("alarm_on",))
         hub = Dispatcher([flaky, dead, log], lambda: 0.0)
         hub.start()

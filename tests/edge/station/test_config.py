@@ -5,8 +5,10 @@ import pytest
 
 from ictus import IctusError
 from ictus._link import LinkSettings
-from ictus._station.config import EXAMPLE_CONFIG, KEYS, load_config
+from ictus._station.config import TABLES, keys_of, load_config
+from ictus._station.example_config import example_config
 
+KEYS = {table: keys_of(table) for table in TABLES}
 CLEAN = 'name = "Küche"\n[link]\nport = "board"\nprotocol = "text"\nrate_hz = 256\n[journal]\npath = "log/j.jsonl"\n'
 
 
@@ -32,8 +34,8 @@ def test_an_editors_habits_change_nothing(load, encoding):
 
 
 def test_the_example_has_no_output_until_its_lines_are_switched_on(load):
-    assert load(EXAMPLE_CONFIG).outputs == {}
-    config = load(re.sub(r"(?m)^# (?=\[|\w+ = )", "", EXAMPLE_CONFIG))
+    assert load(example_config()).outputs == {}
+    config = load(re.sub(r"(?m)^# (?=\[|\w+ = )", "", example_config()))
     assert list(config.outputs) == ["gpio", "mqtt", "webhook", "command"]
     assert "change me" not in repr(config)
 
