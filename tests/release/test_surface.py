@@ -1,0 +1,57 @@
+"""A program written against a release keeps working."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from release import surface
+
+RELEASED = json.loads((Path(__file__).with_name("stored") / "surface.json").read_text())
+WIDER_NARGS = {None: ("?", "+", "*"), "?": ("*",), "+": ("*",)}
+
+
+def breaks(released, current):
+    """How a call that suited the `released` parameters could now fail or mean something else."""
+    by_name = {name: (place, kind, default) for place, (name, kind, default) in enumerate(current)}
+    for place, (name, kind, default) in enumerate(released):
+        if name not in by_name:
+            yield f"{name} is gone"
+        elif kind != "KEYWORD_ONLY" and by_name[name][:2] != (place, kind):
+            yield f"{name} has moved"
+        elif default is not None and by_name[name][2] != default:
+            yield f"{name} has another default"
+    for name in by_name.keys() - {name for name, _, _ in released}:
+        if by_name[name][2] is None and not by_name[name][1].startswith("VAR_"):
+            yield f"{name} is new and required"
+
+
+def test_every_released_name_takes_its_released_arguments():
+    current = surface.names()
+    assert RELEASED["names"].keys() - current.keys() == set()
+    found = {name: list(breaks(old, current[name])) for name, old in RELEASED["names"].items() if old is not None}
+    assert {name: reasons for name, reasons in found.items() if reasons} == {}
+
+
+@pytest.mark.parametrize(
+    "current",
+    [
+        [],
+        [["y", "POSITIONAL_OR_KEYWORD", "1"], ["x", "POSITIONAL_OR_KEYWORD", "1"]],
+        [["x", "POSITIONAL_OR_KEYWORD", "2"]],
+        [["x", "POSITIONAL_OR_KEYWORD", "1"], ["y", "KEYWORD_ONLY", None]],
+    ],
+)
+def test_each_kind_of_break_is_seen(current):
+    assert list(breaks([["x", "POSITIONAL_OR_KEYWORD", "1"]], current))
+
+
+def test_every_released_command_takes_its_released_flags():
+    current = surface.flags()
+    for command, released in RELEASED["flags"].items():
+        for flag, old in released.items():
+            new = current[command][flag]
+            assert new["nargs"] in (old["nargs"], *WIDER_NARGS.get(old["nargs"], ())), (command, flag)
+            assert new["choices"] is None or (old["choices"] and {*old["choices"]} <= {*new["choices"]}), flag
+        required = {flag for flag, new in current[command].items() if new["required"]}
+        assert required <= {flag for flag, old in released.items() if old["required"]}, command
