@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ictus._errors import IctusError
 
 
@@ -13,3 +15,10 @@ def check_number(flag: str, value: object, low: float, high: float = math.inf, *
     if not number or isinstance(value, bool) or (whole and not isinstance(value, int)):
         span = f"of at least {low:g}" if high == math.inf else f"from {low:.10g} to {high:.10g}"
         raise IctusError(f"{flag} must be a {'whole ' * whole}number {span}, not {value!r}")
+
+
+def whole(name: str, value: float, least: int, most: int) -> int:
+    """`value`, if it is a whole number in range."""
+    if not isinstance(value, int | np.integer) or not least <= value <= most:
+        raise IctusError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    return int(value)

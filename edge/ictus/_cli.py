@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ictus import __version__
+from ictus._detector import ENGINES
 from ictus._errors import IctusError, IctusWarning
-from ictus._model.engines import ENGINES
 
 DONE, CHECK_FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 130, 141
 

@@ -1,8 +1,9 @@
 """What a stream of ADC counts is made of, whether it comes from a board or a file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,20 @@ class Gap:
     """So many samples of every channel were lost, or never recorded."""
 
     samples: int
+
+
+_Result = TypeVar("_Result", covariant=True)
+
+
+class Sink(Protocol[_Result]):
+    def push(self, counts: Counts, /) -> Iterable[_Result]: ...
+    def skip(self, samples: int, /) -> Iterable[_Result]: ...
+
+
+def feed(sink: Sink[_Result], blocks: Iterable[Counts | Gap]) -> Iterator[_Result]:
+    """Give a detector or an extractor each block or gap, and yield what comes of them."""
+    for block in blocks:
+        yield from sink.skip(block.samples) if isinstance(block, Gap) else sink.push(block)
 
 
 @dataclass(frozen=True, init=False)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ictus_models._export import export_model
-    from ictus_models._training.windows import window_features
+    from ictus_models._windows import window_features
 
 __all__ = ["export_model", "window_features"]
 
@@ -16,7 +16,7 @@ def __getattr__(name: str) -> Any:
 
         return export_model
     if name == "window_features":
-        from ictus_models._training.windows import window_features
+        from ictus_models._windows import window_features
 
         return window_features
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -17,7 +17,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC, LinearSVC
 
 from ictus import IctusError
-from ictus._model.manifest import INPUT_NAME, OUTPUT_NAME
+from ictus._classify import INPUT_NAME, OUTPUT_NAME
 from ictus_models._graph import finish_graph, prepend
 
 _OPSETS = {"": 17, "ai.onnx.ml": 3}

@@ -16,13 +16,11 @@ from scipy.special import expit, softmax
 
 import ictus
 from ictus import AlarmSettings, IctusError, Model, Pipeline
+from ictus._alarm import LEVEL_KEY, PREICTAL, SEIZURE, calm
+from ictus._classify import CHECKSUM_KEY, EXPORT_TOLERANCE, MANIFEST_KEY, OnnxClassifier, checksum
+from ictus._detector import MAX_MODEL_BYTES, Manifest, parse_model
 from ictus._files import write_whole
-from ictus._model import container
-from ictus._model.manifest import SEIZURE, Manifest
-from ictus._model.model import MAX_MODEL_BYTES, parse_model
-from ictus._model.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
-from ictus._pipeline.layout import FEATURE_LIMIT
-from ictus._runtime.warning import LEVEL_KEY, PREICTAL, calm
+from ictus._fixed import FEATURE_LIMIT
 from ictus_models._conversion import convert
 
 _KNOWN_ANSWERS = 24
@@ -102,8 +100,8 @@ def build_model(
 def seal(graph: onnx.ModelProto, manifest: Manifest) -> Model:
     """Join a graph and its manifest, and prove that the result loads."""
     manifest_text = manifest.to_json()
-    checksum = container.checksum(graph.SerializeToString(), manifest_text)
-    onnx.helper.set_model_props(graph, {container.MANIFEST_KEY: manifest_text, container.CHECKSUM_KEY: checksum})
+    seal_text = checksum(graph.SerializeToString(), manifest_text)
+    onnx.helper.set_model_props(graph, {MANIFEST_KEY: manifest_text, CHECKSUM_KEY: seal_text})
     content = graph.SerializeToString()
     if len(content) > MAX_MODEL_BYTES:
         raise IctusError(f"the model would be larger than the limit of {MAX_MODEL_BYTES >> 20} MiB")

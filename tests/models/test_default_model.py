@@ -3,7 +3,7 @@ import pytest
 
 from ictus import Pipeline, load_model
 from ictus_models._recipes import find_recipe
-from ictus_models._scoring.outcome import detect
+from ictus_models._scoring import detect
 from ictus_sim import open_recording, synthetic_recording
 
 

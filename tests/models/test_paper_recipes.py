@@ -7,10 +7,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ictus import Detector, IctusError, Pipeline
-from ictus._model.onnx_engine import OnnxClassifier
+from ictus._classify import OnnxClassifier
 from ictus_models import _export
 from ictus_models._export import estimator_scores, export_model
-from ictus_models._recipes.papers import AAPE, MRA, PAPER_RECIPES
+from ictus_models._recipes import AAPE, MRA, PAPER_RECIPES
 from ictus_sim._synthetic import synthetic_recording
 
 ON_THE_INTEGER_ENGINE = ("aape", "mdisten", "bubble")

@@ -3,8 +3,7 @@ import pytest
 
 from ictus import Gap
 from ictus_models._cases import Case
-from ictus_models._scoring.outcome import Episode, Outcome, detect
-from ictus_models._scoring.tally import Tally, tally
+from ictus_models._scoring import Episode, Outcome, Tally, detect, tally
 from ictus_models._training.thresholds import choose_presets
 from support.detectors import PLAIN_ALARM, loudness_model, noise_with_bursts, stream
 

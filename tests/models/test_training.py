@@ -5,9 +5,9 @@ import pytest
 
 from ictus import IctusWarning
 from ictus_models._cases import Case, subject_folds
+from ictus_models._excerpts import choose_spans, read_excerpts
 from ictus_models._recipes import find_recipe
-from ictus_models._training.excerpts import choose_spans, read_excerpts
-from ictus_models._training.trainer import Trainer
+from ictus_models._training import Trainer
 from ictus_sim import Recording, synthetic_recording
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.tree import DecisionTreeClassifier
 
 from ictus import AlarmSettings, Detector, Pipeline, StreamFormat
-from ictus._pipeline.extractor import Extractor
+from ictus._detector import Extractor
 from ictus_models._export import build_model
 
 SCALE = 1 / 16

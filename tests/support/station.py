@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from ictus import Event
-from ictus._outputs.notice import KINDS, Notice
-from ictus._outputs.output import Output
+from ictus._outputs import KINDS, Notice, Output
 
 ALARM_ON = Event("alarm_on", 12.0, {"score": 0.9, "channels": ["C3-P3"]})
 ALARM_OFF = Event("alarm_off", 30.0, {"peak": 0.95, "reason": "quiet"})

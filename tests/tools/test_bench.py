@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ictus import load_model
-from ictus._model.onnx_engine import OnnxClassifier
-from ictus_models._scoring.outcome import detect
+from ictus._classify import OnnxClassifier
+from ictus_models._scoring import detect
 from ictus_tools._bench import workload
 from ictus_tools._bench.detector import peer_scores
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ictus import Detector, load_model
-from ictus_models._recipes.papers import BUBBLE
+from ictus_models._recipes import BUBBLE
 from ictus_sim import open_recording
 from support.recording_files import edf_bytes, save, signal
 

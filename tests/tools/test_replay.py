@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ictus import Event, load_model
-from ictus_models._scoring.outcome import Outcome
+from ictus_models._scoring import Outcome
 from ictus_sim import synthetic_recording
-from ictus_tools._replay import save_report
+from ictus_tools._report import save_report
 from support.labelled import write_synthetic_edf
 
 

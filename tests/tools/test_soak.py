@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ictus import load_model
-from ictus._station.gauges import Gauges
+from ictus._station import Gauges
 from ictus_sim._board import Account
 from ictus_sim._synthetic import synthetic_recording
 from ictus_tools._soak import Plan, findings, probe

@@ -2,11 +2,11 @@ import onnx
 import pytest
 
 from ictus import load_model
-from ictus._kernels.measures import lempel_ziv
-from ictus._model import container
-from ictus._pipeline import design
-from ictus._runtime.alarm import Alarm
-from ictus_tools._validate.checks import Check, merged
+from ictus._alarm import Alarm
+from ictus._classify import container
+from ictus._signal import design
+from ictus.measures import _lempel_ziv
+from ictus_tools._validate import Check, merged
 from support.detectors import loudness_model
 from support.labelled import write_synthetic_edf
 
@@ -34,11 +34,9 @@ def test_real_eeg_passes(cli, real_data):
 
 
 def test_a_corrupted_kernel_fails(cli, recording, monkeypatch):
-    honest = lempel_ziv.lz_count
+    honest = _lempel_ziv._count_phrases
     cli("replay", recording)  # so that nothing is compiled with the corrupted kernel
-    monkeypatch.setattr(
-        "ictus.measures._ordinal.lempel_ziv", type("Kernels", (), {"lz_count": lambda *a: honest(*a) + 1})
-    )
+    monkeypatch.setattr(_lempel_ziv, "_count_phrases", lambda *arguments: honest(*arguments) + 1)
     status, out, _ = cli("validate", recording)
     assert (status, failures(out)) == (1, ["LZ76 counts"])
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ictus._cli import Command, dispatch
-from ictus._deployed.main import BOARD_COMMANDS
+from ictus._deployed import BOARD_COMMANDS
 
 _HOST = "ictus_tools._commands"
 

@@ -8,13 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ictus import Gap, IctusWarning, Model, StreamFormat, Windows
-from ictus._files import write_whole
 from ictus._montage import derive_montage
-from ictus._pipeline.layout import OK, QUALITIES
+from ictus._quality import OK, QUALITIES
 from ictus._stream import Counts
 from ictus._text import printable
 from ictus_models._jobs import progress_bar
-from ictus_models._scoring.outcome import Outcome, detect
+from ictus_models._scoring import Outcome, detect
 from ictus_sim import Recording
 from ictus_sim._labels import DetectedEvent, write_events
 from ictus_tools._via import stream_via
@@ -99,11 +98,3 @@ def save_events(path: Path, recording: Recording, outcome: Outcome) -> None:
         for alarm in outcome.alarms
     ]
     write_events(path, rows, recording.duration_s, recording.start)
-
-
-def save_report(path: Path, recording: Recording, model: Model, outcome: Outcome) -> None:
-    from ictus_tools._report.page import page
-    from ictus_tools._report.recording import MOST_CLOSEUPS, recording_section, strongest
-
-    section = recording_section(recording, model.pipeline, outcome, strongest(outcome.alarms, MOST_CLOSEUPS))
-    write_whole(path, page(recording.name, f"{summary(recording, outcome)}. Model: {model.name}.", [section]))

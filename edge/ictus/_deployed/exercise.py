@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus import Detector, Gap, Model, StreamFormat, Windows
-from ictus._features.entry import ONE
-from ictus._stream import FULL_SCALE, Counts
+from ictus import Detector, Event, Gap, Model, StreamFormat, Windows
+from ictus._fixed import ONE
+from ictus._stream import FULL_SCALE, Counts, feed
 
 RATE_HZ = 250
 CHANNELS = 8
@@ -64,10 +64,11 @@ def answer(model: Model, engine: str, sources: NDArray[np.int16]) -> tuple[Answe
     """Also the real-time factor: seconds of EEG for each second in the detector."""
     answers = Answers(engine)
     detector = Detector(model, _FORMAT, engine=engine, on_windows=answers.note)
-    events, busy_s = [], 0.0
+    events: list[Event] = []
+    busy_s = 0.0
     for block in _blocks(sources):
         start = time.perf_counter()
-        events += detector.skip(block.samples) if isinstance(block, Gap) else detector.push(block)
+        events += feed(detector, [block])
         busy_s += time.perf_counter() - start
     answers.events = json.loads(json.dumps([asdict(event) for event in events + detector.finish()]))
     return answers, detector.time_s / busy_s

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ictus._cli import Command, complain, dispatch
-from ictus._deployed.folder import require_right_machine
 from ictus._errors import IctusError
+from ictus._folder import require_right_machine
 
 BOARD_COMMANDS = {
     "run": Command("ictus._station.run_command", "Watch a serial EEG board and raise alarms."),

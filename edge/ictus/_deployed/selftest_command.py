@@ -11,9 +11,9 @@ import numpy as np
 from ictus import load_model
 from ictus._cli import CHECK_FAILED, DONE
 from ictus._deployed.exercise import CHANNELS, RATE_HZ, Answers, answer
-from ictus._deployed.folder import ANSWERS, MODEL, SIGNAL, damaged, deployed_folder, this_machine
-from ictus._deployed.library import deployed_library
 from ictus._errors import IctusError
+from ictus._fixed import deployed_library
+from ictus._folder import ANSWERS, MODEL, SIGNAL, damaged, deployed_folder, this_machine
 
 EXAMPLE = "ictus selftest"
 

@@ -2,10 +2,10 @@
 
 from ictus._station.clips import ClipSettings
 from ictus._station.config import Config, DetectorSettings
-from ictus._station.example_config import example_config
 from ictus._station.gauges import Gauges, clock_face
 from ictus._station.journal import JournalSettings
 from ictus._station.run_command import add_plain_option
+from ictus._station.starter_config import example_config
 from ictus._station.station import Station
 from ictus._station.view import console
 

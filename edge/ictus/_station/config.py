@@ -11,7 +11,6 @@ from ictus._errors import IctusError
 from ictus._link import LinkSettings
 from ictus._outputs import OUTPUTS, settings_of
 from ictus._station.clips import ClipSettings
-from ictus._station.example_config import example_config
 from ictus._station.journal import JournalSettings
 from ictus._station.tables import build, known_keys, typed_values, within
 from ictus._text import read_text
@@ -99,9 +98,3 @@ def _outputs(tables: dict[str, Any], folder: Path) -> dict[str, object]:
 def _values(table: str, entry: object, folder: Path) -> dict[str, Any]:
     keys = keys_of(table)
     return typed_values(known_keys(entry, keys, _homes), keys, folder)
-
-
-def __getattr__(name: str) -> str:
-    if name != "EXAMPLE_CONFIG":  # `ictus deploy` still asks for the example here.
-        raise AttributeError(name)
-    return example_config()

@@ -11,7 +11,7 @@ from ictus._cli import DONE, add_detector_options, add_warning_option
 from ictus._errors import IctusError, IctusWarning
 from ictus._link import LinkSettings, add_link_options
 from ictus._station.config import Config, load_config
-from ictus._station.example_config import example_config
+from ictus._station.starter_config import example_config
 from ictus._station.station import Station
 from ictus._station.view import console
 

@@ -4,23 +4,34 @@ Results are Q16.16 integers unless a function says otherwise: divide by `ONE`. `
 names in floating point.
 """
 
-from ictus._features.entry import ONE
-from ictus.measures._irregularity import (
-    amplitude_aware_entropy,
-    approximate_entropy,
-    binary_lz,
-    distribution_entropy,
-    hurst_exponent,
-    improved_multiscale_entropy,
-    kolmogorov_complexity,
-    sample_entropy,
-    shannon_entropy,
-)
-from ictus.measures._ordinal import bubble_entropy, lz_count, ordinal_patterns, permutation_entropy, permutation_lz
-from ictus.measures._run import compute
+from ictus._fixed import ONE
+from ictus.measures._amplitude import asymmetry, crest_factor, line_length, power, steadiness
+from ictus.measures._binary import binary_lz, kolmogorov_complexity
+from ictus.measures._bubble import bubble_entropy
+from ictus.measures._direct import compute
+from ictus.measures._dispersion import hurst_exponent, shannon_entropy
+from ictus.measures._distribution import distribution_entropy
+from ictus.measures._filtering import savitzky_golay, sub_band
+from ictus.measures._lempel_ziv import lz_count, permutation_lz
+from ictus.measures._ordinal import ordinal_patterns, permutation_entropy
+from ictus.measures._ordinal_variants import amplitude_aware_entropy, improved_multiscale_entropy
+from ictus.measures._rhythm import rhythmicity
 from ictus.measures._spectral import band_power, dominant_frequency, peak_share, relative_power, spectral_entropy
-from ictus.measures._views import coarse_grain, difference, latest, savitzky_golay, sub_band, wavelet_band
-from ictus.measures._waveform import asymmetry, crest_factor, line_length, power, rhythmicity, steadiness
+from ictus.measures._templates import approximate_entropy, sample_entropy
+from ictus.measures._views import coarse_grain, difference, latest
+from ictus.measures._wavelet import wavelet_band
+
+# isort: split
+# For the rest of ictus, and not public.
+from ictus.measures import _entry, _program, _syntax, _windows
+
+_CATALOGUE, _MAX_SAMPLES, _parse_feature = _entry.CATALOGUE, _entry.MAX_SAMPLES, _syntax.parse_feature
+_start_measuring, _measure_windows = _windows.start_measuring, _windows.measure_windows
+_Kind = _entry.Kind
+_Measuring = _windows.Measuring
+_Program = _program.Program
+_Series = _entry.Series
+_Stage = _entry.Stage
 
 __all__ = [
     "ONE",

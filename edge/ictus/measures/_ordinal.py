@@ -1,12 +1,55 @@
-"""Measures that only compare samples. Of two equal samples the earlier ranks lower."""
+"""Ordinal patterns and their entropy (Bandt and Pompe 2002). Of two equal samples the earlier ranks lower."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus._features.complexity import lz_scratch, pattern_args
-from ictus._features.entry import Series
-from ictus._kernels.measures import lempel_ziv, ordinal
-from ictus.measures._run import compare_only, integers, scratch
+from ictus._checks import whole
+from ictus._fixed import (
+    Ints,
+    clear,
+    histogram_entropy,
+    int32,
+    int64,
+    kernel,
+    log2,
+    ratio,
+    uint32,
+)
+from ictus.measures._direct import compare_only, integers
+from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry, need_samples
+
+
+@kernel
+def find_patterns(x: Ints, order: int, delay: int, symbols: Ints) -> int:
+    """Fill `symbols` with the Lehmer code of each vector, and return how many codes there can be: order!.
+
+    Compares only, so any integers do and nothing rounds. Of two equal samples the earlier ranks lower.
+    """
+    count = len(symbols)
+    if order == 4:  # the usual order, in one pass
+        second, third, fourth = x[delay:], x[2 * delay :], x[3 * delay :]
+        for t in range(count):
+            a, b, c, d = x[t], second[t], third[t], fourth[t]
+            symbols[t] = 6 * (int32(b < a) + (c < a) + (d < a)) + 2 * (int32(c < b) + (d < b)) + (d < c)
+        return 24
+    clear(symbols)
+    weight = int64(1)
+    for place in range(order - 2, -1, -1):
+        earlier = x[place * delay :]
+        for later_place in range(place + 1, order):
+            later = x[later_place * delay :]
+            for t in range(count):
+                symbols[t] += int32(weight if later[t] < earlier[t] else 0)
+        weight *= order - place
+    return weight
+
+
+def pattern_parameters(series: Series, order: int, delay: int) -> dict[str, int]:
+    order, delay = whole("order", order, 3, 7), whole("delay", delay, 1, MAX_SAMPLES)
+    need_samples(series, (order - 1) * delay + 4)
+    return {"order": order, "delay": delay}
 
 
 def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int32]:
@@ -16,12 +59,45 @@ def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int
     [0, 0, 3, 2, 3]
     """
     series = integers(x)
-    order, delay = pattern_args(Series(len(series)), order, delay)
+    order, delay = pattern_parameters(Series(len(series)), order, delay).values()
     symbols = np.empty(len(series) - (order - 1) * delay, np.int32)
-    ordinal.ordinal_patterns(series, order, delay, symbols)
+    find_patterns(series, order, delay, symbols)
     return symbols
 
 
+@kernel
+def pattern_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -> int:
+    """Entropy of the ordinal patterns over log(order!), Q16.16 from 0 to 1.
+
+    Counts are exact; the quotient rounds to nearest. Cannot overflow.
+    """
+    count = len(x) - (order - 1) * delay
+    symbols = narrow[:count]
+    kinds = find_patterns(x, order, delay, symbols)
+    # EEG repeats a pattern many times running. Four histograms, filled from the four quarters of the window, keep each
+    # increment from waiting on the one before.
+    counts = wide[: 4 * kinds]
+    clear(counts)
+    quarter = count >> 2
+    second, third, fourth = symbols[quarter:], symbols[2 * quarter :], symbols[3 * quarter :]
+    counts2, counts3, counts4 = counts[kinds:], counts[2 * kinds :], counts[3 * kinds :]
+    for t in range(quarter):
+        counts[uint32(symbols[t])] += 1
+        counts2[uint32(second[t])] += 1
+        counts3[uint32(third[t])] += 1
+        counts4[uint32(fourth[t])] += 1
+    for t in range(4 * quarter, count):
+        counts[symbols[t]] += 1
+    for kind in range(kinds):
+        counts[kind] += counts2[kind] + counts3[kind] + counts4[kind]
+    return ratio(histogram_entropy(counts[:kinds]), log2(kinds))
+
+
+def _prepare_permutation_entropy(series: Series, order: int = 4, delay: int = 1) -> Setup:
+    return Setup(pattern_parameters(series, order, delay), series.length, 4 * math.factorial(order))
+
+
+@entry(pattern_entropy, _prepare_permutation_entropy)
 def permutation_entropy(x: ArrayLike, order: int, delay: int = 1) -> int:
     """Shannon entropy of the ordinal patterns over log(order!), for order 3 to 7 (Bandt and Pompe 2002). 0 if flat.
 
@@ -29,35 +105,3 @@ def permutation_entropy(x: ArrayLike, order: int, delay: int = 1) -> int:
     0.5888
     """
     return compare_only("permutation_entropy", x, order, delay)
-
-
-def permutation_lz(x: ArrayLike, order: int, delay: int = 1) -> int:
-    """The phrase count c of the n ordinal patterns, as c log(n) / (n log(order!)) (Bai, Liang and Li 2015).
-
-    >>> round(permutation_lz([4, 7, 9, 10, 6, 11, 3], order=3) / 65536, 4)
-    0.7186
-    """
-    return compare_only("permutation_lz", x, order, delay)
-
-
-def bubble_entropy(x: ArrayLike, m: int) -> int:
-    """(H(m + 1) - H(m)) / log((m + 1) / (m - 1)) for m from 2 to 20 (Manis, Aktaruzzaman and Sassi 2017). 0 if flat.
-
-    H(m) is the order-2 Renyi entropy of the swaps that bubble sort needs for each vector of m samples.
-
-    >>> round(bubble_entropy([4, 7, 9, 10, 6, 11, 3], m=2) / 65536, 3)
-    0.395
-    """
-    return compare_only("bubble_entropy", x, m)
-
-
-def lz_count(symbols: ArrayLike) -> int:
-    """The number of phrases in the exhaustive history of Lempel and Ziv (1976): a plain count.
-
-    >>> lz_count([0, 0, 0, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 1])
-    6
-    """
-    series = integers(symbols)
-    narrow, wide = scratch(*lz_scratch(len(series)))
-    count = lempel_ziv.lz_count(series, narrow, wide)
-    return count if count >= 0 else lz_count(np.unique(series, return_inverse=True)[1])

@@ -1,14 +1,44 @@
-"""Series made from a series. The filters look only at the series itself, mirrored, and delay nothing."""
+"""Views: another series made from a window."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus._features import waveform
-from ictus._features.entry import ONE, Series
-from ictus._kernels.measures import views
-from ictus.measures._run import integers, view
+from ictus._checks import whole
+from ictus._fixed import Ints, copy, int64, kernel, uint64
+from ictus.measures._direct import integers, view
+from ictus.measures._entry import Kind, Series, Setup, entry, need_samples, samples_in
 
 
+@kernel
+def group_sums(x: Ints, scale: int, level: int, drop: int, out: Ints) -> None:
+    """Fill `out` with int64 sums of `scale` neighbours, each taken from `level`, less their `drop` lowest bits."""
+    for index in range(len(out)):
+        total = -level * scale
+        for member in range(scale):
+            total += x[uint64(index * scale + member)]
+        out[index] = total >> drop
+
+
+@kernel
+def _coarse_grain(x: Ints, out: Ints, scale: int) -> int:
+    """A sum ranks as the mean does and needs no rounding. int32 holds the sum of 128 samples of 24 bits."""
+    group_sums(x, scale, int64(0), int64(0), out[: len(x) // scale])
+    return 0
+
+
+def _prepare_coarse_grain(series: Series, scale: int = 2) -> Setup:
+    scale = whole("scale", scale, 1, 128)
+    need_samples(series, scale)
+    result = series._replace(
+        length=series.length // scale,
+        rate_hz=series.rate_hz / scale,
+        counts_per_unit=series.counts_per_unit * scale,
+        bits=series.bits + (scale - 1).bit_length(),
+    )
+    return Setup({"scale": scale}, result=result)
+
+
+@entry(_coarse_grain, _prepare_coarse_grain, Kind.VIEW)
 def coarse_grain(x: ArrayLike, scale: int) -> NDArray[np.int64]:
     """Sums of `scale` neighbours, for scales 1 to 128: the means of Costa et al. (2002) without the division.
 
@@ -16,12 +46,27 @@ def coarse_grain(x: ArrayLike, scale: int) -> NDArray[np.int64]:
     [11, 19, 17]
     """
     series = integers(x)
-    args = np.asarray(waveform.coarse_grain(Series(len(series)), scale).args, np.int32)
+    (scale,) = _prepare_coarse_grain(Series(len(series)), scale).parameters.values()
     sums = np.empty(len(series) // scale, np.int64)
-    views.coarse_grain(series, args, sums, sums)
+    _coarse_grain(series, sums, scale)
     return sums
 
 
+@kernel
+def _difference(x: Ints, out: Ints) -> int:
+    """Each sample less the one before: exact, one bit wider."""
+    later = x[1:]
+    for t in range(len(later)):
+        out[t] = later[t] - x[t]
+    return 0
+
+
+def _prepare_difference(series: Series) -> Setup:
+    need_samples(series, 2)
+    return Setup({}, result=series._replace(length=series.length - 1, bits=series.bits + 1))
+
+
+@entry(_difference, _prepare_difference, Kind.VIEW)
 def difference(x: ArrayLike) -> NDArray[np.int64]:
     """Each sample less the one before.
 
@@ -31,6 +76,19 @@ def difference(x: ArrayLike) -> NDArray[np.int64]:
     return view("difference", x)[0]
 
 
+@kernel
+def _latest(x: Ints, out: Ints, count: int) -> int:
+    """The last `count` samples, unchanged."""
+    copy(x[len(x) - count :], out)
+    return 0
+
+
+def _prepare_latest(series: Series, seconds: float = 1) -> Setup:
+    count = samples_in(series, seconds, 1, series.length)
+    return Setup({"count": count}, result=series._replace(length=count))
+
+
+@entry(_latest, _prepare_latest, Kind.VIEW)
 def latest(x: ArrayLike, rate_hz: float, seconds: float) -> NDArray[np.int64]:
     """The last `seconds` of the series.
 
@@ -38,37 +96,3 @@ def latest(x: ArrayLike, rate_hz: float, seconds: float) -> NDArray[np.int64]:
     [9, 6]
     """
     return view("latest", x, seconds, rate_hz=rate_hz)[0]
-
-
-def _in_q16(samples: NDArray[np.int64], counts_per_unit: float) -> NDArray[np.int64]:
-    return samples * round(ONE / counts_per_unit)
-
-
-def wavelet_band(x: ArrayLike, level: int, detail: bool = True) -> NDArray[np.int64]:
-    """The db4 detail or approximation of level 1 to 8, rebuilt to full length, in Q16.16 (as in Fathillah et al. 2018).
-
-    Detail n holds about the octave below rate / 2^n. The details up to a level and its approximation add up to `x`.
-
-    >>> x = [4, 7, 9, 10, 6, 11, 3] * 2
-    >>> ((wavelet_band(x, 1) + wavelet_band(x, 1, detail=False))[:4] / 65536).round(2).tolist()
-    [4.0, 7.0, 9.0, 10.0]
-    """
-    return _in_q16(*view("wavelet_band", x, level, int(detail)))
-
-
-def sub_band(x: ArrayLike, rate_hz: float, low: float, high: float, seconds: float = 1) -> NDArray[np.int64]:
-    """What lies from `low` to `high` Hz, in Q16.16: a Hamming-windowed sinc `seconds` long, as SciPy's `firwin`.
-
-    >>> (sub_band([110, 100, 90, 100] * 32, rate_hz=64, low=12, high=20)[64:68] / 65536).round().astype(int).tolist()
-    [10, 0, -10, 0]
-    """
-    return _in_q16(*view("sub_band", x, low, high, seconds, rate_hz=rate_hz))
-
-
-def savitzky_golay(x: ArrayLike, length: int = 51, degree: int = 3) -> NDArray[np.int64]:
-    """The middle of the polynomial fitted to each `length` samples, in Q16.16 (Savitzky and Golay 1964).
-
-    >>> (savitzky_golay([0, 0, 0, 0, 35, 0, 0, 0, 0], length=5, degree=2)[2:7] / 65536).tolist()
-    [-3.0, 12.0, 17.0, 12.0, -3.0]
-    """
-    return _in_q16(*view("savitzky_golay", x, length, degree))

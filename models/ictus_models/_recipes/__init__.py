@@ -1,8 +1,25 @@
 """The recipes that `ictus train` knows."""
 
 from ictus import IctusError
+from ictus_models._recipes.committee import SOFTENING
 from ictus_models._recipes.default import DEFAULT, LINE_LENGTH, ablations
-from ictus_models._recipes.papers import PAPER_RECIPES
+from ictus_models._recipes.papers import (
+    AAPE,
+    BLEND,
+    BUBBLE,
+    COMPLEXITIES,
+    DISTRIBUTION_SCALES,
+    LZ_SCALES,
+    MDISTEN,
+    MPLZC,
+    MRA,
+    PAPER_RECIPES,
+    RHYTHMS,
+    WAVELET_BANDS,
+    bubble_in_rhythms,
+    in_wavelet_bands,
+    multiscale_lz,
+)
 from ictus_models._recipes.recipe import Recipe
 
 __all__ = ["RECIPES", "ablations", "find_recipe"]

@@ -9,7 +9,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ictus import AlarmSettings, Pipeline
-from ictus._features.syntax import parse_feature
+from ictus.measures import _parse_feature
 from ictus_models._recipes.committee import Committee
 from ictus_models._recipes.recipe import Recipe
 
@@ -113,5 +113,5 @@ def ablations(recipe: Recipe) -> Iterator[Recipe]:
 
 
 def _stage_names(text: str) -> list[str]:
-    feature = parse_feature(text)
+    feature = _parse_feature(text)
     return [stage.name for stage in (feature.measure, *feature.contexts)]

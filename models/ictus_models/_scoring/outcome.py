@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import AlarmSettings, Detector, Event, Gap, Model, StreamFormat, Windows
-from ictus._features.entry import ONE
-from ictus._runtime.alarm import NO_SCORE, Alarm
-from ictus._stream import Counts
+from ictus._alarm import NO_SCORE, Alarm
+from ictus._fixed import ONE
+from ictus._stream import Counts, feed
 from ictus_models._cases import Case
 
 
@@ -87,10 +87,7 @@ def detect(model: Model, stream: StreamFormat, blocks: Iterable[Counts | Gap], *
             observer(windows)
 
     detector = Detector(model, stream, on_windows=keep, **options)
-    events: list[Event] = []
-    for block in blocks:
-        events += detector.skip(block.samples) if isinstance(block, Gap) else detector.push(block)
-    events += detector.finish()
+    events = [*feed(detector, blocks), *detector.finish()]
     return Outcome(
         detector.time_s, events, np.array(times), np.array(scores, np.int32), detector.threshold, stream.rate_hz
     )

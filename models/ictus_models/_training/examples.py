@@ -9,13 +9,13 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ictus._features.syntax import parse_feature
-from ictus._pipeline.extractor import FeatureBatch
-from ictus._pipeline.layout import OK
+from ictus._detector import FeatureBatch
+from ictus._quality import OK
+from ictus.measures import _parse_feature
 from ictus_models._cases import Case
+from ictus_models._excerpts import Excerpt, choose_spans, excerpt_features, read_excerpts
 from ictus_models._jobs import run_each
-from ictus_models._recipes.recipe import Recipe
-from ictus_models._training.excerpts import Excerpt, choose_spans, excerpt_features, read_excerpts
+from ictus_models._recipes import Recipe
 from ictus_models._training.variation import Copy, LeadIns, varied_copies
 
 BACKGROUND, SEIZURE, PREICTAL = range(3)
@@ -100,7 +100,7 @@ def _add(examples: Examples, recipe: Recipe, copy: Copy, rng: Generator) -> None
 
 def _needs_background(feature: str) -> bool:
     """A change over a few windows is a trend, and is known almost at once."""
-    return any(dict(stage.parameters).get("after", 0) > 1 for stage in parse_feature(feature).contexts)
+    return any(dict(stage.parameters).get("after", 0) > 1 for stage in _parse_feature(feature).contexts)
 
 
 def _ictal(batch: FeatureBatch, excerpt: Excerpt, window_s: float, rng: Generator) -> Iterator[Ictal]:

@@ -11,7 +11,7 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
-from ictus_models._recipes.recipe import Recipe
+from ictus_models._recipes import Recipe
 from ictus_models._training.examples import BACKGROUND, SEIZURE, Examples, Ictal
 
 Table = NDArray[np.int32]

@@ -10,11 +10,10 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from ictus import IctusError, Model
-from ictus._model.manifest import OUTPUT_NAME
-from ictus._model.onnx_engine import OnnxClassifier
+from ictus._classify import OUTPUT_NAME, OnnxClassifier
 from ictus_models._export import seal
 from ictus_models._graph import finish_graph
-from ictus_models._recipes.committee import SOFTENING
+from ictus_models._recipes import SOFTENING
 
 _PULL_TO_GENERAL = 0.1
 

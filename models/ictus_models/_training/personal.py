@@ -9,12 +9,11 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ictus import IctusError, Model
-from ictus._features.entry import ONE
+from ictus._fixed import ONE
 from ictus_models._cases import Case
 from ictus_models._export import revise
-from ictus_models._recipes.recipe import Recipe
-from ictus_models._scoring.outcome import detect_case
-from ictus_models._scoring.tally import DAY_S
+from ictus_models._recipes import Recipe
+from ictus_models._scoring import DAY_S, detect_case
 from ictus_models._training.examples import gather_examples
 from ictus_models._training.fitting import draw_rows
 from ictus_models._training.last_layer import LastLayer

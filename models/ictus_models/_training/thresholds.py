@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from ictus import AlarmSettings
-from ictus._features.entry import ONE
+from ictus._fixed import ONE
 from ictus_models._cases import Case
-from ictus_models._scoring.outcome import Outcome
-from ictus_models._scoring.tally import DAY_S, Tally, tally
+from ictus_models._scoring import DAY_S, Outcome, Tally, tally
 
 FALSE_ALARMS_A_DAY = {"sensitive": 24.0, "balanced": 5.0, "quiet": 1.0}
 """What each preset may spend."""

@@ -8,8 +8,8 @@ from ictus import IctusError, IctusWarning, Model
 from ictus_models._cases import Case, subject_folds
 from ictus_models._export import build_model, revise
 from ictus_models._jobs import run_each
-from ictus_models._recipes.recipe import Recipe
-from ictus_models._scoring.outcome import detect_case
+from ictus_models._recipes import Recipe
+from ictus_models._scoring import detect_case
 from ictus_models._training.examples import Examples, gather_examples
 from ictus_models._training.fitting import fit
 from ictus_models._training.thresholds import DEFAULT_PRESET, THRESHOLDS, Scored, choose_presets

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.signal import resample
 
 from ictus._stream import MAX_RATE_HZ, MIN_RATE_HZ
-from ictus_models._training.excerpts import Excerpt, Signal
+from ictus_models._excerpts import Excerpt, Signal
 from ictus_models._training.nuisances import NUISANCES, log_uniform, muscle, shaped_noise
 
 # Public seizures are mostly children's, large and slow, and public background is mostly adults', and small. Scaling

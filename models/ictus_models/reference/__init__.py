@@ -1,73 +1,12 @@
 """The measures in floating point: short, obvious NumPy and SciPy that shares no arithmetic with the kernels."""
 
+from ictus import measures as _twins
+from ictus_models.reference._compute import apply_stage as _apply_stage
 from ictus_models.reference._compute import compute
-from ictus_models.reference._filtering import savitzky_golay, sub_band, wavelet_band
-from ictus_models.reference._irregularity import (
-    amplitude_aware_entropy,
-    approximate_entropy,
-    binary_lz,
-    distribution_entropy,
-    hurst_exponent,
-    improved_multiscale_entropy,
-    kolmogorov_complexity,
-    sample_entropy,
-    shannon_entropy,
-)
-from ictus_models.reference._ordinal import (
-    bubble_entropy,
-    lz_count,
-    ordinal_patterns,
-    permutation_entropy,
-    permutation_lz,
-)
-from ictus_models.reference._waveform import (
-    asymmetry,
-    band_power,
-    coarse_grain,
-    crest_factor,
-    difference,
-    dominant_frequency,
-    latest,
-    line_length,
-    peak_share,
-    power,
-    relative_power,
-    rhythmicity,
-    spectral_entropy,
-    steadiness,
-)
+from ictus_models.reference._filtering import *
+from ictus_models.reference._irregularity import *
+from ictus_models.reference._ordinal import *
+from ictus_models.reference._series import Floats as _Floats
+from ictus_models.reference._waveform import *
 
-__all__ = [
-    "amplitude_aware_entropy",
-    "approximate_entropy",
-    "asymmetry",
-    "band_power",
-    "binary_lz",
-    "bubble_entropy",
-    "coarse_grain",
-    "compute",
-    "crest_factor",
-    "difference",
-    "distribution_entropy",
-    "dominant_frequency",
-    "hurst_exponent",
-    "improved_multiscale_entropy",
-    "kolmogorov_complexity",
-    "latest",
-    "line_length",
-    "lz_count",
-    "ordinal_patterns",
-    "peak_share",
-    "permutation_entropy",
-    "permutation_lz",
-    "power",
-    "relative_power",
-    "rhythmicity",
-    "sample_entropy",
-    "savitzky_golay",
-    "shannon_entropy",
-    "spectral_entropy",
-    "steadiness",
-    "sub_band",
-    "wavelet_band",
-]
+__all__ = [name for name in _twins.__all__ if name != "ONE"]

@@ -8,9 +8,20 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ictus._features import irregularity
 from ictus_models.reference._ordinal import lz_count, ordinal_patterns, permutation_entropy
 from ictus_models.reference._series import Floats, checked, series
+
+__all__ = [
+    "amplitude_aware_entropy",
+    "approximate_entropy",
+    "binary_lz",
+    "distribution_entropy",
+    "hurst_exponent",
+    "improved_multiscale_entropy",
+    "kolmogorov_complexity",
+    "sample_entropy",
+    "shannon_entropy",
+]
 from ictus_models.reference._waveform import coarse_grain
 
 _SLACK = 1e-12  # keeps a float's rounding from deciding an exact tie
@@ -32,7 +43,7 @@ def _matching_pairs(templates: Floats, radius: float) -> int:
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> float:
-    samples = checked(x, irregularity.sample_entropy, m, r, tolerance)
+    samples = checked(x, "sample_entropy", m, r, tolerance)
     templates, radius = sliding_window_view(samples, m + 1), _radius(samples, r, tolerance)
     shorter, longer = _matching_pairs(templates[:, :m], radius), _matching_pairs(templates, radius)
     return math.log(shorter / longer if longer else math.comb(len(templates), 2))
@@ -44,7 +55,7 @@ def _mean_log_share(templates: Floats, radius: float) -> float:
 
 
 def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> float:
-    samples = checked(x, irregularity.approximate_entropy, m, r, tolerance)
+    samples = checked(x, "approximate_entropy", m, r, tolerance)
     shorter, longer = (
         _mean_log_share(sliding_window_view(samples, length), _radius(samples, r, tolerance)) for length in (m, m + 1)
     )
@@ -52,7 +63,7 @@ def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: flo
 
 
 def shannon_entropy(x: ArrayLike, width: float = 1) -> float:
-    multiples = checked(x, irregularity.shannon_entropy, width) / width
+    multiples = checked(x, "shannon_entropy", width) / width
     bins = np.floor(multiples + 0.5 + 4 * np.spacing(np.abs(multiples)))
     return _nats(np.unique(bins, return_counts=True)[1]) / math.log(2)
 
@@ -62,17 +73,17 @@ def _lz_above(samples: Floats, threshold: float) -> float:
 
 
 def binary_lz(x: ArrayLike) -> float:
-    samples = checked(x, irregularity.binary_lz)
+    samples = checked(x, "binary_lz")
     return _lz_above(samples, samples.mean())
 
 
 def kolmogorov_complexity(x: ArrayLike) -> float:
-    samples = checked(x, irregularity.kolmogorov_complexity)
+    samples = checked(x, "kolmogorov_complexity")
     return _lz_above(samples, np.median(samples))
 
 
 def hurst_exponent(x: ArrayLike) -> float:
-    means, spreads = checked(x, irregularity.hurst_exponent), []
+    means, spreads = checked(x, "hurst_exponent"), []
     while len(means) > 4 and np.ptp(means):
         spreads.append(means.std(ddof=1))
         means = coarse_grain(means, 2)
@@ -80,21 +91,21 @@ def hurst_exponent(x: ArrayLike) -> float:
 
 
 def amplitude_aware_entropy(x: ArrayLike, order: int = 3, delay: int = 1, weight: float = 0.5) -> float:
-    samples = checked(x, irregularity.amplitude_aware_entropy, order, delay, weight)
+    samples = checked(x, "amplitude_aware_entropy", order, delay, weight)
     vectors = sliding_window_view(samples, (order - 1) * delay + 1)[:, ::delay]
     weights = weight * np.abs(vectors).mean(axis=1) + (1 - weight) * np.abs(np.diff(vectors)).mean(axis=1)
     return _nats(np.bincount(ordinal_patterns(samples, order, delay), weights)) / math.log(math.factorial(order))
 
 
 def improved_multiscale_entropy(x: ArrayLike, order: int = 3, scale: int = 2) -> float:
-    samples = checked(x, irregularity.improved_multiscale_entropy, order, scale)
+    samples = checked(x, "improved_multiscale_entropy", order, scale)
     return sum(permutation_entropy(coarse_grain(samples[offset:], scale), order) for offset in range(scale)) / scale
 
 
 def distribution_entropy(x: ArrayLike, m: int = 3, delay: int = 1, scale: int = 1, bins: int = 64) -> float:
     array = np.asarray(x, np.float64)
     channels = [series(channel, 1) for channel in array.T] if array.ndim == 2 and array.size else [array]
-    length = len(checked(channels[0], irregularity.distribution_entropy, m, delay, scale, bins)) // scale
+    length = len(checked(channels[0], "distribution_entropy", m, delay, scale, bins)) // scale
     # Sums, not means: any common factor cancels, the paper's r too, and whole numbers stay whole.
     sums = [channel[: length * scale].reshape(length, scale).sum(axis=1) for channel in channels]
     vectors = np.hstack([sliding_window_view(grains, (m - 1) * delay + 1)[:, ::delay] for grains in sums])

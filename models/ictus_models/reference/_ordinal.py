@@ -6,12 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from ictus._features.entry import MAX_SAMPLES, whole
+from ictus._checks import whole
+from ictus.measures import _MAX_SAMPLES
 from ictus_models.reference._series import Floats, series
+
+__all__ = ["bubble_entropy", "lz_count", "ordinal_patterns", "permutation_entropy", "permutation_lz"]
 
 
 def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int64]:
-    span = (whole("order", order, 3, 7) - 1) * whole("delay", delay, 1, MAX_SAMPLES) + 1
+    span = (whole("order", order, 3, 7) - 1) * whole("delay", delay, 1, _MAX_SAMPLES) + 1
     vectors = sliding_window_view(series(x, span + 3), span)[:, ::delay]
     smaller_later = np.triu(vectors[:, :, None] > vectors[:, None, :]).sum(axis=2)
     return smaller_later @ [math.factorial(place) for place in reversed(range(order))]

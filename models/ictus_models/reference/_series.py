@@ -1,12 +1,10 @@
 """The checks that every reference function starts with."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ictus import IctusError
-from ictus._features.entry import Series
+from ictus.measures import _CATALOGUE, _Series
 
 Floats = NDArray[np.float64]
 
@@ -20,8 +18,8 @@ def series(x: ArrayLike, least: int) -> Floats:
     return samples
 
 
-def checked(x: ArrayLike, prepare: Callable[..., object], *parameters: float | None, rate_hz: float = 1.0) -> Floats:
-    """`x` as a series, refused just where the kernel's `prepare` refuses it or its parameters."""
+def checked(x: ArrayLike, name: str, *parameters: float | None, rate_hz: float = 1.0) -> Floats:
+    """`x` as a series, refused just where the integer measure `name` refuses it or its parameters."""
     samples = series(x, 1)
-    prepare(Series(len(samples), rate_hz), *parameters)
+    _CATALOGUE[name].prepare(_Series(len(samples), rate_hz), *parameters)
     return samples

@@ -7,8 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import get_window
 
-from ictus._features.entry import whole
+from ictus._checks import whole
 from ictus_models.reference._series import Floats, series
+
+__all__ = [
+    "asymmetry",
+    "band_power",
+    "coarse_grain",
+    "crest_factor",
+    "difference",
+    "dominant_frequency",
+    "latest",
+    "line_length",
+    "peak_share",
+    "power",
+    "relative_power",
+    "rhythmicity",
+    "spectral_entropy",
+    "steadiness",
+]
 
 
 def _log2(size: float) -> float:

@@ -6,12 +6,11 @@ from scipy.spatial.distance import pdist
 from scipy.stats import entropy
 
 from ictus import IctusError, Pipeline, StreamFormat, measures
-from ictus._features.catalogue import CATALOGUE
-from ictus._features.entry import Series
-from ictus._features.program import Program
-from ictus._features.syntax import parse_feature
-from ictus._pipeline.extractor import Extractor
+from ictus._detector import Extractor
 from ictus.measures import ONE
+from ictus.measures._entry import CATALOGUE, Arrays, Series
+from ictus.measures._program import Program
+from ictus.measures._syntax import parse_feature
 from ictus_models import reference
 
 RATE_HZ = 128
@@ -89,11 +88,14 @@ def test_a_flat_window_has_its_documented_value(feature):
 @pytest.mark.parametrize("length", [65, 96, 127])
 def test_kernels_stay_inside_the_scratch_that_they_ask_for(feature, length):
     program, guard = Program([feature], Series(length, RATE_HZ)), 12345
-    code, _, _, first, last, target, _ = program.operations.tolist()[0]
-    size = program.series_size - length if target < 0 else program.narrow_size
+    operation = program.operations[0]
+    size = program.series_size - length if operation["value"] < 0 else program.narrow_size
+    numbers = program.numbers[: program.operations["numbers"][1] if len(program.operations) > 1 else None].tolist()
+    table = program.tables[: operation["table_end"]]
     for x in (SIGNALS["24 bits"][:length], np.arange(length), np.arange(length) % 64):
         narrow, wide = np.full(size + 999, guard, np.int32), np.full(program.wide_size + 999, guard, np.int64)
-        list(CATALOGUE.values())[code].kernel(x.astype(np.int32), program.args[first:last], narrow[:size], wide[:-999])
+        arrays = Arrays(x.astype(np.int32), table, narrow[:size], narrow[:size], wide[:-999])
+        list(CATALOGUE.values())[operation["code"]].run(arrays, numbers)
         assert (narrow[size:] == guard).all()
         assert (wide[-999:] == guard).all()
 

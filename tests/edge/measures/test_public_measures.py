@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from ictus import measures
-from ictus._features.catalogue import CATALOGUE
-from ictus._features.syntax import CONTEXTS
+from ictus.measures._context import CONTEXTS
+from ictus.measures._entry import CATALOGUE
 from ictus_models import reference
 
 NAMES = sorted(set(measures.__all__) - {"ONE"})

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from ictus import Event, IctusError
+from ictus._outputs import Notice, Site
 from ictus._outputs.command import Command, CommandSettings
-from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError, Site
+from ictus._outputs.output import DeliveryError
 from support.station import ALARM_ON, wait_until
 
 

@@ -3,9 +3,7 @@ import threading
 import pytest
 
 from ictus import Event
-from ictus._outputs import courier, dispatcher
-from ictus._outputs.dispatcher import Dispatcher
-from ictus._outputs.notice import Condition, Notice
+from ictus._outputs import Condition, Dispatcher, Notice, courier, dispatcher
 from ictus._outputs.output import DeliveryError
 from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST, STOP, Recorder, wait_until
 

@@ -3,9 +3,8 @@ import sys
 import pytest
 
 from ictus import IctusError
-from ictus._outputs import Site
+from ictus._outputs import Condition, Notice, Site
 from ictus._outputs.gpio import Gpio, GpioSettings
-from ictus._outputs.notice import Condition, Notice
 from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST
 
 gpiozero = pytest.importorskip("gpiozero")

@@ -9,10 +9,9 @@ import sys
 import pytest
 
 from ictus import IctusError
-from ictus._outputs.dispatcher import Dispatcher
+from ictus._outputs import Condition, Dispatcher, Notice, Site
 from ictus._outputs.mqtt import Mqtt, MqttSettings
-from ictus._outputs.notice import Condition, Notice
-from ictus._outputs.output import DeliveryError, Site
+from ictus._outputs.output import DeliveryError
 from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until
 
 paho = pytest.importorskip("paho.mqtt.client")

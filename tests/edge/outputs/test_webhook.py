@@ -9,9 +9,8 @@ from contextlib import suppress
 import pytest
 
 from ictus import IctusError
-from ictus._outputs.dispatcher import Dispatcher
-from ictus._outputs.notice import Notice
-from ictus._outputs.output import DeliveryError, Site
+from ictus._outputs import Dispatcher, Notice, Site
+from ictus._outputs.output import DeliveryError
 from ictus._outputs.webhook import Webhook, WebhookSettings
 from support.station import ALARM_ON, STOP, Recorder, closed_port, wait_until, web_server
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from ictus import Event, StreamFormat
-from ictus._station import clip_store, clips
+from ictus._station import ClipSettings, clip_store, clips
 from ictus._station.clip_store import ClipStore
-from ictus._station.clips import ClipCutter, ClipSettings
+from ictus._station.clips import ClipCutter
 
 CYTON = StreamFormat(250, ["Fp1", "C3"], 0.02235)
 

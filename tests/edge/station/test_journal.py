@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from ictus import Event, IctusError
-from ictus._outputs.dispatcher import Dispatcher
-from ictus._outputs.notice import Condition, Notice
-from ictus._station.journal import Journal, JournalSettings
+from ictus._outputs import Condition, Dispatcher, Notice
+from ictus._station import JournalSettings
+from ictus._station.journal import Journal
 from support.station import ALARM_OFF, ALARM_ON, STOP, Recorder, read_journal, wait_until
 
 

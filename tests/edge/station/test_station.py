@@ -14,11 +14,7 @@ import pytest
 
 from ictus import Detector, Gap, IctusError, IctusWarning, StreamFormat, load_model
 from ictus._link import LinkBack, LinkLost
-from ictus._station import sentinel, station
-from ictus._station.clips import ClipSettings
-from ictus._station.config import Config
-from ictus._station.journal import JournalSettings
-from ictus._station.station import Station
+from ictus._station import ClipSettings, Config, JournalSettings, Station, sentinel, station
 from ictus_sim._synthetic import synthetic_recording
 from support.station import Recorder, read_journal, wait_until
 

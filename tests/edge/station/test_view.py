@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from ictus import Event
-from ictus._outputs.notice import Condition, Notice
-from ictus._station.gauges import Gauges
-from ictus._station.view import LiveView, PlainLines, console
+from ictus._outputs import Condition, Notice
+from ictus._station import Gauges, console
+from ictus._station.view import LiveView, PlainLines
 from support.station import ALARM_ON, LINK_LOST
 
 

@@ -7,8 +7,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ictus import load_model
-from ictus._deployed.folder import TARGETS, this_machine
-from ictus_tools._deploy.assembly import deploy
+from ictus._folder import TARGETS, this_machine
+from ictus_tools._deploy import deploy
 from ictus_tools._deploy.measure import bare_python
 from support.estimators import feature_rows, fitted_model
 

@@ -15,12 +15,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ictus import Pipeline
-from ictus._features.catalogue import CATALOGUE
-from ictus._features.entry import Kind
-from ictus._pipeline.extractor import Extractor
+from ictus._detector import Extractor
+from ictus.measures._entry import CATALOGUE, Kind
 from ictus_sim import open_recording, synthetic_recording
 from ictus_sim._board import VirtualBoard
-from ictus_tools._deploy.assembly import deploy
+from ictus_tools._deploy import deploy
 from support import record_windows
 from support.deployed import launch
 from support.estimators import fitted_model

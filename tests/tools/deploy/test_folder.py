@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ictus._deployed import folder as deployed_folder
+from ictus import _folder as deployed_folder
 from ictus_tools._deploy.measure import bare_python, folder_mb, run_memory_mb
 from support.deployed import contents, launch
 
@@ -92,7 +92,7 @@ def test_a_file_cut_short_is_named(folder, lean_python, pattern):
     assert "Traceback" not in result.stderr
 
 
-@pytest.mark.parametrize("source", ["_kernels/stream/step.py", "_features/catalogue.py", "_pipeline/layout.py"])
+@pytest.mark.parametrize("source", ["_detector/stepping.py", "measures/_bubble.py", "_signal/layout.py"])
 def test_the_library_refuses_another_package(folder, lean_python, source):
     with (folder / "lib/ictus" / source).open("a") as file:
         file.write("CHANGED = True\n")

@@ -4,9 +4,9 @@ import pytest
 from elftools.elf.elffile import ELFFile
 
 from ictus import IctusError
-from ictus._deployed.library import Library, fastest_library
-from ictus._model.integer.compiler import compile_graph
-from ictus._model.model import load_model
+from ictus._classify import compile_graph
+from ictus._detector import load_model
+from ictus._fixed import Library, fastest_library
 from ictus_tools._deploy import libraries, toolchain
 
 INTEGER_HELPERS = {"memset", "memcpy", "memmove"} | {

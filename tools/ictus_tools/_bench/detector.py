@@ -8,23 +8,21 @@ import antropy
 import numpy as np
 
 from ictus import Model
-from ictus._features.entry import ONE
-from ictus._features.syntax import Stage
-from ictus._model.manifest import SEIZURE
-from ictus._model.onnx_engine import OnnxClassifier
+from ictus._alarm import SEIZURE
+from ictus._classify import OnnxClassifier
+from ictus._fixed import ONE
 from ictus._stream import Counts
+from ictus.measures import _Stage
 from ictus_models import reference
-from ictus_models.reference import _alarm as reference_alarm
-from ictus_models.reference._compute import apply_stage
-from ictus_models.reference._series import Floats
-from ictus_models.reference._stream import stream_features
+from ictus_models._float_path import find_alarms, pool_floats, stream_features
+from ictus_models.reference import _apply_stage, _Floats
 from ictus_tools._bench import workload
 from ictus_tools._bench.timing import Race, race
 
 _TARGET = 30
 
 
-def _permutation_lz(x: Floats, order: int = 4, delay: int = 1) -> float:
+def _permutation_lz(x: _Floats, order: int = 4, delay: int = 1) -> float:
     patterns = reference.ordinal_patterns(x, order, delay)
     return antropy.lziv_complexity(patterns) * math.log(len(patterns), math.factorial(order)) / len(patterns)
 
@@ -35,19 +33,19 @@ _ANTROPY: dict[str, Callable[..., float]] = {
 }
 
 
-def _antropy_first(stage: Stage, x: Floats, rate_hz: float) -> tuple[Any, float]:
+def _antropy_first(stage: _Stage, x: _Floats, rate_hz: float) -> tuple[Any, float]:
     if stage.name in _ANTROPY:
         return _ANTROPY[stage.name](x, **dict(stage.parameters)), rate_hz
-    return apply_stage(stage, x, rate_hz)
+    return _apply_stage(stage, x, rate_hz)
 
 
-def peer_scores(model: Model, classifier: OnnxClassifier, counts: Counts) -> Floats:
+def peer_scores(model: Model, classifier: OnnxClassifier, counts: Counts) -> _Floats:
     """The smoothed scores. The peer is given the whole stretch at once, which is to its advantage."""
     times, features, qualities, _ = stream_features(counts, workload.STREAM, model.pipeline, _antropy_first)
     scores = classifier.probabilities((features * ONE).astype(np.float32).reshape(-1, features.shape[2]))
     seizure = scores[:, model.classes.index(SEIZURE)].reshape(qualities.shape).astype(float)
-    pooled = reference_alarm.pool(seizure, qualities, model.alarm)
-    return reference_alarm.alarms(times, pooled, qualities, model.alarm, model.pipeline.window_s)[1]
+    pooled = pool_floats(seizure, qualities, model.alarm)
+    return find_alarms(times, pooled, qualities, model.alarm, model.pipeline.window_s)[1]
 
 
 def race_detector(model: Model, seconds: float) -> Race:

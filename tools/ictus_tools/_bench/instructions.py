@@ -26,7 +26,7 @@ def instructions_per_channel_second(model: Model) -> float:
         folder = Path(name)
         (folder / "model.onnx").write_bytes(model._content)
         np.save(folder / "counts.npy", workload.make_counts())
-        program = [sys.executable, "-m", workload.__name__, "model.onnx", "counts.npy"]
+        program = [sys.executable, "-P", workload.__file__, "model.onnx", "counts.npy"]
         callgrind = ["valgrind", "--tool=callgrind", "--dump-before=getppid", "--callgrind-out-file=counts"]
         for command in (program, callgrind + program):
             run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)

@@ -24,10 +24,7 @@ def execute(args: argparse.Namespace) -> int:
         raise IctusError(
             'the peers, antropy and EntropyHub, are in the bench extra: in the checkout, pip install ".[bench]"'
         )
-    from ictus_tools._bench import workload
-    from ictus_tools._bench.detector import race_detector
-    from ictus_tools._bench.instructions import instructions_per_channel_second
-    from ictus_tools._bench.measures import race_measures
+    from ictus_tools._bench import CHANNELS, STREAM, instructions_per_channel_second, race_detector, race_measures
 
     model = load_model()
     rows = [
@@ -39,12 +36,12 @@ def execute(args: argparse.Namespace) -> int:
     ]
     print(text_table([["work", "peer", "ours, us", "peer, us", "ratio", "target", ""], *rows]), end="\n\n", flush=True)
 
-    detector = Detector(model, workload.STREAM)
+    detector = Detector(model, STREAM)
     costs = [
-        ("state, bytes a channel", detector.state_bytes / workload.CHANNELS, _MOST_STATE_BYTES),
+        ("state, bytes a channel", detector.state_bytes / CHANNELS, _MOST_STATE_BYTES),
         (
             "the same with all tables and scratch",
-            (detector.state_bytes + detector._extractor.work_bytes) / workload.CHANNELS,
+            detector._extractor.all_bytes / CHANNELS,
             None,
         ),
     ]

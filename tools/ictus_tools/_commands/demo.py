@@ -4,11 +4,10 @@ import argparse
 import threading
 from dataclasses import asdict
 
+from ictus._checks import check_number
 from ictus._cli import CHECK_FAILED, DONE, INTERRUPTED, add_detector_options
-from ictus._link.settings import check_number
-from ictus._outputs.notice import Notice
-from ictus._outputs.output import Output
-from ictus._station.run_command import add_plain_option
+from ictus._outputs import Notice, Output
+from ictus._station import add_plain_option
 
 EXAMPLE = "ictus demo"
 
@@ -34,9 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus._station.config import Config, DetectorSettings
-    from ictus._station.station import Station
-    from ictus._station.view import console
+    from ictus._station import Config, DetectorSettings, Station, console
     from ictus_sim._board import VirtualBoard
     from ictus_sim._synthetic import synthetic_recording
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ictus import load_model
 from ictus._cli import DONE, add_model_option
-from ictus._deployed.folder import TARGETS
+from ictus._folder import TARGETS
 from ictus._text import printable
 
 EXAMPLE = "ictus deploy --target aarch64 -o ictus-pi"
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus_tools._deploy.assembly import deploy
+    from ictus_tools._deploy import deploy
 
     model = load_model(args.model)
     engine = deploy(model, args.target, args.output)

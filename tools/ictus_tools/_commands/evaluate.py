@@ -14,8 +14,7 @@ from ictus_tools._tables import text_table
 
 if TYPE_CHECKING:
     from ictus_tools._cases import Collection
-    from ictus_tools._evaluate.evaluation import Evaluation
-    from ictus_tools._evaluate.figures import Figures
+    from ictus_tools._evaluate import Evaluation, Figures
 
 EXAMPLE = "ictus evaluate recordings/ --recipe default -o results"
 _SUFFIXES = ("json", "svg", "html")
@@ -65,19 +64,24 @@ def execute(args: argparse.Namespace) -> int:
 def _evaluate(args: argparse.Namespace, collection: "Collection") -> tuple["Evaluation", "Figures"]:
     from ictus_models._recipes import ablations, find_recipe
     from ictus_tools._cases import warn_of_guessed_subjects
-    from ictus_tools._evaluate import evaluation as runs
-    from ictus_tools._evaluate.figures import figures_of, total_of
-    from ictus_tools._evaluate.personal import evaluate_personal
+    from ictus_tools._evaluate import (
+        cross_validation,
+        evaluate_model,
+        evaluate_personal,
+        figures_of,
+        left_out_models,
+        total_of,
+    )
 
     cases, options = collection.cases, {"engine": args.engine, "preset": args.preset}
     recipe = find_recipe(args.recipe) if args.recipe else None
     if recipe:
         warn_of_guessed_subjects(collection)
-        models = runs.left_out_models(recipe, cases, args.seed, args.folds)
-        evaluation = runs.cross_validation(models, cases, **options)
+        models = left_out_models(recipe, cases, args.seed, args.folds)
+        evaluation = cross_validation(models, cases, **options)
     else:
         model = load_model(args.model)
-        evaluation = runs.evaluate_model(model, cases, include_seen=args.include_seen, **options)
+        evaluation = evaluate_model(model, cases, include_seen=args.include_seen, **options)
         models = {result.case.subject: model for result in evaluation.results if not result.seen}
     figures = figures_of(evaluation)
     recordings = list(zip(collection.entries, cases, strict=True))
@@ -86,13 +90,13 @@ def _evaluate(args: argparse.Namespace, collection: "Collection") -> tuple["Eval
     if recipe and args.ablate:
         figures["ablations"] = {recipe.name: figures["unseen"]["total"]}
         for variant in ablations(recipe):
-            models = runs.left_out_models(variant, cases, args.seed, args.folds)
-            figures["ablations"][variant.name] = total_of(runs.cross_validation(models, cases, **options).results)
+            models = left_out_models(variant, cases, args.seed, args.folds)
+            figures["ablations"][variant.name] = total_of(cross_validation(models, cases, **options).results)
     return evaluation, figures
 
 
 def _as_text(figures: "Figures") -> str:
-    from ictus_tools._evaluate.figures import KEY, comparisons_of, sections_of, tables_of
+    from ictus_tools._evaluate import KEY, comparisons_of, sections_of, tables_of
 
     parts = [figures["method"]]
     for title, section in sections_of(figures):
@@ -104,8 +108,8 @@ def _as_text(figures: "Figures") -> str:
 
 
 def _save(outputs: list[Path], evaluation: "Evaluation", figures: "Figures") -> None:
-    from ictus_tools._evaluate.figures import sections_of
-    from ictus_tools._report.evaluation import evaluation_page, tradeoff_plot
+    from ictus_tools._evaluate import sections_of
+    from ictus_tools._report import evaluation_page, tradeoff_plot
 
     json_path, plot_path, page_path = outputs
     write_whole(json_path, json.dumps(figures, indent=1) + "\n")

@@ -11,13 +11,14 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from ictus import Gap, IctusError, Pipeline, load_model
+from ictus import IctusError, Pipeline, load_model
+from ictus._alarm import SEIZURE
 from ictus._cli import DONE, add_model_option
-from ictus._features.entry import ONE
+from ictus._detector import Extractor
 from ictus._files import refuse_overwriting, whole_file
-from ictus._model.manifest import SEIZURE
-from ictus._pipeline.extractor import Extractor
-from ictus._pipeline.layout import QUALITIES
+from ictus._fixed import ONE
+from ictus._quality import QUALITIES
+from ictus._stream import feed
 from ictus._text import printable
 from ictus_tools._commands.recording_options import add_recording_options, reading_options
 
@@ -103,18 +104,17 @@ def _destination(path: Path | None) -> Iterator[TextIO]:
 def _rows(recording: "Recording", pipeline: Pipeline, raw: bool) -> Iterator[list[object]]:
     extractor = Extractor(pipeline, recording.format)
     channels = [_as_text(label) for label in extractor.channels]
-    for block in recording.blocks():
-        for batch in extractor.skip(block.samples) if isinstance(block, Gap) else extractor.push(block):
-            for end, features, qualities in zip(*(part.tolist() for part in batch), strict=True):
-                label = _label(recording, end - pipeline.window_s, end)
-                for channel, values, quality in zip(channels, features, qualities, strict=True):
-                    yield [
-                        round(end, 3),
-                        channel,
-                        QUALITIES[quality],
-                        label,
-                        *(values if raw else map(_natural, values)),
-                    ]
+    for batch in feed(extractor, recording.blocks()):
+        for end, features, qualities in zip(*(part.tolist() for part in batch), strict=True):
+            label = _label(recording, end - pipeline.window_s, end)
+            for channel, values, quality in zip(channels, features, qualities, strict=True):
+                yield [
+                    round(end, 3),
+                    channel,
+                    QUALITIES[quality],
+                    label,
+                    *(values if raw else map(_natural, values)),
+                ]
 
 
 def _as_text(label: str) -> str:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ictus import IctusError, load_model
 from ictus._cli import DONE, add_detector_options, add_warning_option, complain
+from ictus._detector import alarm_settings
 from ictus._files import refuse_overwriting
 from ictus._link import PROTOCOLS
-from ictus._runtime.detector import alarm_settings
 from ictus._text import printable
 from ictus_tools._commands.recording_options import add_recording_options, reading_options
 
@@ -50,7 +50,9 @@ def execute(args: argparse.Namespace) -> int:
             for output in events:
                 _replay.save_events(output, recording, outcome)
             for output in reports:
-                _replay.save_report(output, recording, model, outcome)
+                from ictus_tools._report import save_report
+
+                save_report(output, recording, model, outcome, _replay.summary(recording, outcome))
         except IctusError as error:
             status = complain(error)
             continue

@@ -106,8 +106,8 @@ def _recorded(args: argparse.Namespace) -> "Recording":
 
 
 def _synthetic(args: argparse.Namespace) -> "Recording":
-    from ictus._link.settings import check_number
-    from ictus_sim._recordings.source import MAX_DURATION_S
+    from ictus._checks import check_number
+    from ictus_sim._recordings import MAX_DURATION_S
     from ictus_sim._synthetic import synthetic_recording
 
     if args.unit or args.labels:

@@ -2,8 +2,8 @@
 
 import argparse
 
+from ictus._checks import check_number
 from ictus._cli import CHECK_FAILED, DONE, INTERRUPTED, add_detector_options
-from ictus._link.settings import check_number
 
 EXAMPLE = "ictus soak --days 7"
 
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus._station.config import DetectorSettings
+    from ictus._station import DetectorSettings
     from ictus_tools._soak import Plan, soak
 
     check_number("--days", args.days, 0.1, 365)

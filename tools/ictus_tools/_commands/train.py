@@ -33,8 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from ictus_models._recipes import find_recipe
-    from ictus_models._training.personal import PERSONAL_METHODS
-    from ictus_models._training.trainer import train
+    from ictus_models._training import PERSONAL_METHODS, train
     from ictus_tools._cases import collect, warn_of_guessed_subjects, workers
 
     if args.model and not args.personal:

@@ -14,7 +14,7 @@ from ictus_tools._commands.training_options import add_jobs_option
 from ictus_tools._tables import text_table
 
 if TYPE_CHECKING:
-    from ictus_tools._validate.recording import Comparison
+    from ictus_tools._validate import Comparison
 
 EXAMPLE = "ictus validate night.edf --model model.onnx"
 _LEAST_AGREEMENT = 0.995
@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     from ictus_models._jobs import run_each
     from ictus_tools._cases import workers
-    from ictus_tools._validate.recording import compare_recording
+    from ictus_tools._validate import compare_recording
 
     try:
         model = load_model(args.model)
@@ -61,10 +61,7 @@ def _sources(args: argparse.Namespace) -> list[tuple[str, Any]]:
 
 
 def _report(model: Model, comparisons: list["Comparison"]) -> bool:
-    from ictus_tools._validate.alarm import check_alarm_on_wandering_scores
-    from ictus_tools._validate.checks import Check, merged
-    from ictus_tools._validate.classifier import check_known_answers
-    from ictus_tools._validate.recording import MOVED_S
+    from ictus_tools._validate import MOVED_S, Check, check_alarm_on_wandering_scores, check_known_answers, merged
 
     found = [check for comparison in comparisons for check in comparison.checks]
     if not found:

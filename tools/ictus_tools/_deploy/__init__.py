@@ -1,1 +1,3 @@
 """Builds the folder that runs the detector on a board."""
+
+from ictus_tools._deploy.assembly import deploy

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ictus import IctusError, IctusWarning, Model
-from ictus._deployed.folder import CODE, CONFIG, MODEL, RECORD, Build, Deployment
+from ictus._classify import UnsupportedGraphError
 from ictus._errors import DamagedModelError
 from ictus._files import write_whole
-from ictus._model.integer import UnsupportedGraphError
-from ictus._station.config import EXAMPLE_CONFIG
+from ictus._folder import CODE, CONFIG, MODEL, RECORD, Build, Deployment
+from ictus._station import example_config
 from ictus_tools._deploy.known_answers import selftest_files
 from ictus_tools._deploy.libraries import libraries_for
 from ictus_tools._deploy.package import package_files
@@ -71,4 +71,4 @@ def _write(folder: Path, files: Mapping[str, bytes]) -> None:
     for name in _PROGRAMS:
         (folder / name).chmod(0o755)
     if not ((folder / CONFIG).exists() or (folder / CONFIG).is_symlink()):
-        write_whole(folder / CONFIG, EXAMPLE_CONFIG)
+        write_whole(folder / CONFIG, example_config())

@@ -7,8 +7,8 @@ from dataclasses import asdict
 import numpy as np
 
 from ictus import Model
-from ictus._deployed.exercise import RATE_HZ, SOURCE_MICROVOLTS, answer
-from ictus._deployed.folder import ANSWERS, MODEL, SIGNAL
+from ictus._deployed import RATE_HZ, SOURCE_MICROVOLTS, answer
+from ictus._folder import ANSWERS, MODEL, SIGNAL
 from ictus_sim import synthetic_recording
 
 _DURATION_S = 100

@@ -12,8 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ictus import IctusError
-from ictus._deployed.library import sources_checksum
 from ictus._files import write_whole
+from ictus._fixed import sources_checksum
 from ictus_tools._deploy import toolchain
 from ictus_tools._deploy.targets import PROCESSORS, Processor
 

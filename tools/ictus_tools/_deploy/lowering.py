@@ -5,7 +5,7 @@ This runs as a program of its own, under `NUMBA_OPT=0`: optimised code would hav
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, count, islice
 from pathlib import Path
 from typing import Any
@@ -16,22 +16,17 @@ import numpy as np
 from numba.extending import intrinsic
 
 from ictus import Pipeline, StreamFormat
-from ictus._deployed.library import SOURCES_SYMBOL, Argument, entry_symbols, signature, sources_checksum
-from ictus._kernels.classify.network import classify
-from ictus._kernels.stream.step import step
-from ictus._model.integer.builder import Builder
-from ictus._model.integer.linear import Linear
-from ictus._montage import derive_montage
-from ictus._pipeline.workspace import build_workspace
+from ictus._classify import Builder, Linear, classify
+from ictus._detector import Extractor, step
+from ictus._fixed import SOURCES_SYMBOL, Argument, entry_symbols, signature, sources_checksum
 
 
-def _examples() -> dict[Callable[..., int], Sequence[Argument]]:
+def _examples() -> dict[Any, Sequence[Argument]]:
     """Arguments of the right kind for each kernel that Python calls. The library checks the real ones against them."""
-    stream = StreamFormat(250, ["ch1"])
-    workspace = build_workspace(Pipeline(["line_length"]), stream, derive_montage(stream.labels))
+    e = Extractor(Pipeline(["line_length"]), StreamFormat(250, ["ch1"]))
     rows = np.empty((0, 0), np.int32)
     return {
-        step: (rows, workspace, np.empty((0, 0, 0), np.int32), np.empty((0, 0), np.int8), np.empty(0, np.int32)),
+        step: (rows, e.signal, e.measuring, e._features, e._qualities, e._ends),
         classify: (rows, rows, Builder(1).finish(Linear.of(0, 1))),
     }
 
@@ -49,7 +44,7 @@ def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
     return array._getvalue()
 
 
-def _entry_module(kernel: Callable[..., int], arguments: Sequence[Argument]) -> llvm.ModuleRef:
+def _entry_module(kernel: Any, arguments: Sequence[Argument]) -> llvm.ModuleRef:
     kinds = numba.typeof(tuple(arguments))
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -61,15 +56,17 @@ def _entry_module(kernel: Callable[..., int], arguments: Sequence[Argument]) -> 
     entry = numba.njit(types, error_model="numpy", _nrt=False)(lambda table: kernel(*unpack(table)))
     compiled = entry.overloads[types.args]
     module = llvm.parse_assembly(compiled.library.get_llvm_str())
-    module.get_function(compiled.fndesc.mangled_name).name = entry_symbols(kernel.__name__)[0]
+    module.get_function(compiled.fndesc.mangled_name).name = entry_symbols(kernel.function.__name__)[0]
     return module
 
 
 def lower() -> bytes:
     examples = _examples()
-    constants = {entry_symbols(kernel.__name__)[1]: signature(arguments) for kernel, arguments in examples.items()}
+    constants = {
+        entry_symbols(kernel.function.__name__)[1]: signature(arguments) for kernel, arguments in examples.items()
+    }
     constants[SOURCES_SYMBOL] = sources_checksum()
-    public = {*constants, *(entry_symbols(kernel.__name__)[0] for kernel in examples)}
+    public = {*constants, *(entry_symbols(kernel.function.__name__)[0] for kernel in examples)}
     whole = llvm.parse_assembly("".join(f"@{name} = constant i32 {value}\n" for name, value in constants.items()))
     for kernel, arguments in examples.items():
         module = _entry_module(kernel, arguments)

@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ictus import Detector, Model, load_model
+from ictus._classify import classify as classify_kernel
+from ictus._classify import compile_graph
 from ictus._cli import CHECK_FAILED, DONE
-from ictus._deployed.folder import this_machine
-from ictus._deployed.library import Library, fastest_library
-from ictus._deployed.selftest_command import peak_memory_mb
-from ictus._model.integer.compiler import compile_graph
-from ictus._pipeline.backend import bind_classify
+from ictus._deployed import peak_memory_mb
+from ictus._fixed import Library, fastest_library
+from ictus._folder import this_machine
 from ictus._stream import Counts
 from ictus_sim import synthetic_recording
 from ictus_sim._board import VirtualBoard
@@ -104,9 +104,11 @@ def _speed(library: Library, model: Model) -> float:
             classify(rows[: step(block) * features.shape[1]], scores)
         return time.process_time() - begun
 
-    step = library.bind("step", blocks[0], extractor.workspace, features, extractor._qualities, extractor._ends)
+    step = library.bind(
+        "step", blocks[0], extractor.signal, extractor.measuring, features, extractor._qualities, extractor._ends
+    )
     ahead = partial(seconds, step, library.bind("classify", rows, scores, network))
-    just_in_time = partial(seconds, extractor._step, bind_classify(network))
+    just_in_time = partial(seconds, extractor._step, partial(classify_kernel, network=network))
     times = np.array([(just_in_time(), ahead()) for _ in range(3 * _REPEATS)]).min(axis=0)
     return float(times[0] / times[1])
 

@@ -7,16 +7,13 @@ import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ictus._deployed.folder import CODE, PACKAGE
+from ictus._folder import CODE, PACKAGE
 
 
 def package_files() -> dict[str, bytes]:
-    """The kernels' source goes along, never to be imported, so that the library can tell that it belongs."""
     names = [source.relative_to(PACKAGE.parent) for source in sorted(PACKAGE.rglob("*.py"))]
-    names = [name for name in names if name.parts[1] != "measures"]
-    imported = [name for name in names if name.parts[1] != "_kernels" or name.stem in ("__init__", "layout")]
     files = {f"{CODE}/{name}": (PACKAGE.parent / name).read_bytes() for name in names}
-    return files | {f"{CODE}/bytecode.zip": _bytecode(imported)}
+    return files | {f"{CODE}/bytecode.zip": _bytecode(names)}
 
 
 def _bytecode(names: list[Path]) -> bytes:

@@ -7,13 +7,12 @@ from functools import cached_property
 from typing import Any
 
 from ictus import IctusError, IctusWarning, Model
-from ictus._runtime.detector import alarm_settings
+from ictus._detector import alarm_settings
 from ictus_models._cases import Case
 from ictus_models._jobs import run_each
-from ictus_models._recipes.recipe import Recipe
-from ictus_models._scoring.outcome import Outcome, detect_case
-from ictus_models._scoring.tally import Tally, tally
-from ictus_models._training.trainer import Trainer
+from ictus_models._recipes import Recipe
+from ictus_models._scoring import Outcome, Tally, detect_case, tally
+from ictus_models._training import Trainer
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ictus_models._scoring.tally import Tally, tally
-from ictus_models._training.thresholds import THRESHOLDS
+from ictus_models._scoring import Tally, tally
+from ictus_models._training import THRESHOLDS
 from ictus_tools._evaluate.evaluation import Evaluation, Result
 
 FORMAT_VERSION = 1

@@ -7,8 +7,8 @@ from typing import Any
 from ictus import IctusError, Model
 from ictus_models._cases import Case
 from ictus_models._jobs import run_each
-from ictus_models._scoring.tally import Tally
-from ictus_models._training.personal import PERSONAL_METHODS
+from ictus_models._scoring import Tally
+from ictus_models._training import PERSONAL_METHODS
 from ictus_sim._datasets import Entry, time_order
 from ictus_tools._evaluate.evaluation import run_models
 from ictus_tools._evaluate.figures import Figures, tally_figures

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from ictus import Pipeline
-from ictus._features.entry import ONE
+from ictus._fixed import ONE
 from ictus._montage import derive_montage
 from ictus_models._cases import Labelled
-from ictus_models._scoring.outcome import Episode
-from ictus_models._training.excerpts import Excerpt, excerpt_features, read_excerpts
+from ictus_models._excerpts import Excerpt, excerpt_features, read_excerpts
+from ictus_models._scoring import Episode
 from ictus_tools._report.chart import AMBER, BLUE, GREEN, GREY, INK, RED, Chart
 from ictus_tools._report.page import paragraph
 

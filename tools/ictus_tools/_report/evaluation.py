@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ictus_tools._evaluate.evaluation import Result
-from ictus_tools._evaluate.figures import KEY, Figures, comparisons_of, sections_of, tables_of
+from ictus_tools._evaluate import KEY, Figures, Result, comparisons_of, sections_of, tables_of
 from ictus_tools._report.chart import BLUE, GREEN, GREY, RED, Chart, text
 from ictus_tools._report.page import heading, page, paragraph, table
 from ictus_tools._report.recording import MOST_CLOSEUPS, recording_section, strongest

@@ -1,12 +1,15 @@
 """The part of a page that shows one recording."""
 
 from collections.abc import Collection
+from pathlib import Path
 
-from ictus import Pipeline
+from ictus import Model, Pipeline
+from ictus._files import write_whole
 from ictus_models._cases import Labelled
-from ictus_models._scoring.outcome import Episode, Outcome
+from ictus_models._scoring import Episode, Outcome
+from ictus_sim import Recording
 from ictus_tools._report.closeup import closeup
-from ictus_tools._report.page import heading, paragraph, table
+from ictus_tools._report.page import heading, page, paragraph, table
 from ictus_tools._report.timeline import clock, timeline
 
 MOST_CLOSEUPS = 40
@@ -39,3 +42,8 @@ def recording_section(recording: Labelled, pipeline: Pipeline, outcome: Outcome,
         if len(rows) > _MOST_ROWS + 1:
             parts.append(paragraph(f"And {len(rows) - _MOST_ROWS - 1} more.", quiet=True))
     return "".join(parts)
+
+
+def save_report(path: Path, recording: Recording, model: Model, outcome: Outcome, summary: str) -> None:
+    section = recording_section(recording, model.pipeline, outcome, strongest(outcome.alarms, MOST_CLOSEUPS))
+    write_whole(path, page(recording.name, f"{summary}. Model: {model.name}.", [section]))

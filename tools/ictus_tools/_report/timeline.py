@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus._features.entry import ONE
-from ictus._runtime.alarm import NO_SCORE
+from ictus._alarm import NO_SCORE
+from ictus._fixed import ONE
 from ictus_models._cases import Span
-from ictus_models._scoring.outcome import Outcome
+from ictus_models._scoring import Outcome
 from ictus_tools._report.chart import AMBER, BLUE, GREEN, GREY, RED, Chart
 
 _COLUMNS = 850

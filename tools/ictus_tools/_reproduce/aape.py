@@ -17,9 +17,9 @@ from sklearn.tree import DecisionTreeClassifier
 
 from ictus._montage import derive_montage, electrodes
 from ictus_models._cases import Case, Span
+from ictus_models._excerpts import read_excerpts
 from ictus_models._jobs import run_each
-from ictus_models._recipes.papers import AAPE
-from ictus_models._training.excerpts import read_excerpts
+from ictus_models._recipes import AAPE
 from ictus_tools._reproduce import datasets, published
 from ictus_tools._reproduce.arithmetic import Floats, stream
 from ictus_tools._reproduce.learning import predict, rates

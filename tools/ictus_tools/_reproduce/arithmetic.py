@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import Pipeline, StreamFormat, measures
-from ictus._pipeline.extractor import Extractor
-from ictus._pipeline.layout import OK, RING_BITS
+from ictus._detector import Extractor
+from ictus._quality import OK
+from ictus._signal import RING_BITS
 from ictus._stream import FULL_SCALE
 from ictus_models import reference
+from ictus_models._excerpts import Excerpt
+from ictus_models._float_path import stream_features
 from ictus_models._jobs import run_each
-from ictus_models._training.excerpts import Excerpt
-from ictus_models.reference._stream import stream_features
 
 Floats = NDArray[np.float64]
 

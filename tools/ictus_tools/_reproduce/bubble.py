@@ -11,7 +11,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ictus_models._recipes.papers import BLEND, BUBBLE, RHYTHMS, bubble_in_rhythms
+from ictus_models._recipes import BLEND, BUBBLE, RHYTHMS, bubble_in_rhythms
 from ictus_tools._reproduce import datasets, published
 from ictus_tools._reproduce.arithmetic import Floats, in_integers, measure_each
 from ictus_tools._reproduce.datasets import BONN_RATE_HZ

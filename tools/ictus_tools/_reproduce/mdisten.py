@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ictus_models._cases import Case
-from ictus_models._recipes.papers import DISTRIBUTION_SCALES
+from ictus_models._recipes import DISTRIBUTION_SCALES
 from ictus_tools._reproduce import datasets, prediction, published, signals
 from ictus_tools._reproduce.arithmetic import measure
 from ictus_tools._reproduce.report import SOURCES, Figures, Panel, Report, Table

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.stats import mannwhitneyu
 from sklearn.model_selection import RepeatedStratifiedKFold
 
-from ictus_models._recipes.papers import LZ_SCALES, MPLZC, multiscale_lz
+from ictus_models._recipes import LZ_SCALES, MPLZC, multiscale_lz
 from ictus_tools._reproduce import datasets, published, signals
 from ictus_tools._reproduce.arithmetic import Floats, measure_each
 from ictus_tools._reproduce.learning import Labels, Split, labels_of, predict, rates

@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from ictus_models import reference
-from ictus_models._recipes.papers import COMPLEXITIES, MRA, WAVELET_BANDS, in_wavelet_bands
+from ictus_models._recipes import COMPLEXITIES, MRA, WAVELET_BANDS, in_wavelet_bands
 from ictus_tools._reproduce import datasets, published
 from ictus_tools._reproduce.arithmetic import Floats, in_integers, measure_each
 from ictus_tools._reproduce.datasets import BONN_RATE_HZ

@@ -10,13 +10,13 @@ from scipy.stats import binom
 from sklearn.metrics import roc_auc_score
 
 from ictus import IctusError
-from ictus._features.entry import ONE
-from ictus._pipeline.layout import OK
-from ictus._runtime.warning import Warner, calm
+from ictus._alarm import Warner, calm
+from ictus._fixed import ONE
+from ictus._quality import OK
 from ictus_models._cases import Case, Span
+from ictus_models._excerpts import read_excerpts
 from ictus_models._jobs import run_each
-from ictus_models._recipes.papers import MDISTEN
-from ictus_models._training.excerpts import read_excerpts
+from ictus_models._recipes import MDISTEN
 from ictus_tools._reproduce.arithmetic import Floats, stream
 from ictus_tools._reproduce.learning import Labels, fit
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
-from ictus._link.native import COUNTER_LAP
 from ictus_sim._board import Episode, Faults, VirtualBoard
 from ictus_sim._synthetic import synthetic_recording
 
@@ -29,7 +28,7 @@ class Plan:
 
     @property
     def counter_lap(self) -> int:
-        return COUNTER_LAP if self.is_native else 256
+        return 1 << 32 if self.is_native else 256
 
     @property
     def first_counter(self) -> int:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus._features.entry import ONE
-from ictus._station.gauges import Gauges, clock_face
+from ictus._fixed import ONE
+from ictus._station import Gauges, clock_face
 from ictus_sim._board import Account
 from ictus_tools._soak.board import Plan
 

@@ -15,10 +15,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ictus import IctusError
-from ictus._station.clips import ClipSettings
-from ictus._station.config import Config, DetectorSettings
-from ictus._station.journal import JournalSettings
-from ictus._station.station import Station
+from ictus._station import ClipSettings, Config, DetectorSettings, JournalSettings, Station
 from ictus_sim._board import Account
 from ictus_tools._soak import findings
 from ictus_tools._soak.board import Plan, board_process

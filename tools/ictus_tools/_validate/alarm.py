@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import Model
-from ictus._features.entry import ONE
-from ictus._pipeline.layout import FLAT, OK, POP
-from ictus._runtime.alarm import NO_SCORE, pool
-from ictus._runtime.decider import Decider
-from ictus_models.reference import _alarm as reference
+from ictus._alarm import NO_SCORE, Decider, pool
+from ictus._fixed import ONE
+from ictus._quality import FLAT, OK, POP
+from ictus_models._float_path import find_alarms, pool_floats
 from ictus_tools._validate.checks import Check
 
 _WANDER_WINDOWS = 20_000
@@ -22,13 +21,13 @@ def check_alarm(
 ) -> Iterator[Check]:
     pooled = pool(scores, qualities == OK, model.alarm)
     identical = np.where(pooled == NO_SCORE, np.nan, pooled / ONE)
-    expected_pool = reference.pool(scores / ONE, qualities, model.alarm)
+    expected_pool = pool_floats(scores / ONE, qualities, model.alarm)
     error = np.abs(np.nan_to_num(identical, nan=-1) - np.nan_to_num(expected_pool, nan=-1)).max()
     yield Check("pooling", len(times), float(error), 1 / ONE)
 
-    events, _ = Decider(model.alarm, model.pipeline, [""] * scores.shape[1]).decide(times, scores, qualities)
+    events, _ = Decider(model.alarm, model.pipeline.window_s, [""] * scores.shape[1]).decide(times, scores, qualities)
     ours = {event.t for event in events if event.kind in ("alarm_on", "alarm_off")}
-    spans, _ = reference.alarms(times, identical, qualities, model.alarm, model.pipeline.window_s)
+    spans, _ = find_alarms(times, identical, qualities, model.alarm, model.pipeline.window_s)
     theirs = {t for span in spans for t in span if t < math.inf}
     yield Check("alarm events", len(theirs), len(ours ^ theirs), 0)
 

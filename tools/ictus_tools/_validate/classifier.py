@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import Model
-from ictus._features.entry import ONE
-from ictus._model.integer import UnsupportedGraphError
-from ictus._model.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
+from ictus._classify import EXPORT_TOLERANCE, OnnxClassifier, UnsupportedGraphError
+from ictus._fixed import ONE
 from ictus_tools._validate.checks import Check
 
 

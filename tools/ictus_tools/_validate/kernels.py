@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import Pipeline, measures
-from ictus._features.catalogue import CATALOGUE
-from ictus._features.entry import ONE, Kind
-from ictus._features.syntax import parse_feature
-from ictus._pipeline.layout import RING_BITS
+from ictus._fixed import ONE
+from ictus._signal import RING_BITS
+from ictus.measures import _CATALOGUE, _Kind, _parse_feature
 from ictus_models import reference
 from ictus_tools._validate.checks import Check
 
@@ -25,17 +24,17 @@ def check_window(microvolts: NDArray[np.float64], pipeline: Pipeline, turn: int)
     if len(x) >= _LEAST_SAMPLES:
         yield from _check_ordinal(x, order=3 + turn % 5, delay=1 + turn % 3, m=2 + turn % 19)
     for feature in dict.fromkeys(map(_without_contexts, pipeline.features)):
-        parsed = parse_feature(feature)
+        parsed = _parse_feature(feature)
         name = parsed.measure.name
-        samples = window if CATALOGUE[name].kind is Kind.JOINT else x
+        samples = window if _CATALOGUE[name].kind is _Kind.JOINT else x
         ours = measures.compute(samples, feature, pipeline.rate_hz, _COUNTS_PER_UV) / ONE
         theirs = reference.compute(samples / _COUNTS_PER_UV, feature, pipeline.rate_hz)
-        rounded = parsed.tolerance > CATALOGUE[name].tolerance  # a filter came first, so the samples are not identical
+        rounded = parsed.tolerance > _CATALOGUE[name].tolerance  # a filter came first, so the samples are not identical
         yield Check(f"{name} after a filter" if rounded else name, 1, abs(ours - theirs), parsed.tolerance)
 
 
 def _without_contexts(feature: str) -> str:
-    return "|".join(feature.split("|")[: len(parse_feature(feature).views) + 1])
+    return "|".join(feature.split("|")[: len(_parse_feature(feature).views) + 1])
 
 
 def _check_ordinal(x: NDArray[np.int32], order: int, delay: int, m: int) -> Iterator[Check]:

@@ -7,16 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import Gap, IctusError, Model, Windows
-from ictus._features.entry import ONE
-from ictus._features.syntax import parse_feature
-from ictus._model.manifest import SEIZURE
-from ictus._model.onnx_engine import OnnxClassifier
-from ictus._pipeline.layout import OK
-from ictus._runtime.alarm import NO_SCORE
+from ictus._alarm import NO_SCORE, SEIZURE
+from ictus._classify import OnnxClassifier
+from ictus._fixed import ONE
+from ictus._quality import OK
+from ictus.measures import _parse_feature
 from ictus_models._cases import Labelled
-from ictus_models._scoring.outcome import detect
-from ictus_models.reference import _alarm as reference_alarm
-from ictus_models.reference._stream import FloatWindows, stream_features
+from ictus_models._float_path import FloatWindows, find_alarms, pool_floats, stream_features
+from ictus_models._scoring import detect
 from ictus_tools._validate.alarm import check_alarm
 from ictus_tools._validate.checks import Check, merged
 from ictus_tools._validate.classifier import check_integer_engine
@@ -78,10 +76,8 @@ def compare_recording(model: Model, name: str, open_recording: Callable[[], Labe
 
     classifier = OnnxClassifier(model._content)
     scores = np.array([classifier.probabilities(rows) for rows in (theirs.features * ONE).astype(np.float32)], float)
-    pooled = reference_alarm.pool(scores[..., seizure], theirs.qualities, model.alarm)
-    alarms, smoothed = reference_alarm.alarms(
-        theirs.times, pooled, theirs.qualities, model.alarm, model.pipeline.window_s
-    )
+    pooled = pool_floats(scores[..., seizure], theirs.qualities, model.alarm)
+    alarms, smoothed = find_alarms(theirs.times, pooled, theirs.qualities, model.alarm, model.pipeline.window_s)
     margins = np.where(ours.scores == NO_SCORE, np.nan, ours.scores / ONE) - outcome.threshold
     float_margins = smoothed - model.alarm.threshold
     differ = ((margins >= 0) != (float_margins >= 0)) | (np.isnan(margins) != np.isnan(float_margins))
@@ -104,7 +100,7 @@ def _check_features(model: Model, ours: Windows, theirs: FloatWindows) -> Iterat
     good = (ours.qualities == OK) & (theirs.qualities == OK)
     if good.sum() >= 20:
         error = np.median(np.abs(ours.features[good] / ONE - theirs.features[good]), axis=0).max()
-        limit = max(_FEATURE_DRIFT, *(parse_feature(feature).tolerance for feature in model.pipeline.features))
+        limit = max(_FEATURE_DRIFT, *(_parse_feature(feature).tolerance for feature in model.pipeline.features))
         yield Check("streamed features, median error", int(good.sum()), float(error), limit)
 
 

@@ -1,0 +1,21 @@
+"""From features to scores: a model's ONNX graph, on onnxruntime or compiled into layers for the integer engine."""
+
+from ictus._classify.builder import Builder
+from ictus._classify.compiler import compile_graph
+from ictus._classify.container import (
+    CHECKSUM_KEY,
+    INPUT_NAME,
+    MANIFEST_KEY,
+    OUTPUT_NAME,
+    checksum,
+    graph_of,
+    metadata_of,
+    require_self_contained,
+)
+from ictus._classify.graph import UnsupportedGraphError
+from ictus._classify.integer_engine import IntegerClassifier
+from ictus._classify.layout import Network
+from ictus._classify.linear import Linear
+from ictus._classify.network import classify
+from ictus._classify.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
+from ictus._classify.protobuf import WireError

@@ -1,0 +1,61 @@
+"""Everything in a model file but its graph."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ictus._alarm import SEIZURE, AlarmSettings
+from ictus._detector.pipeline import Pipeline
+from ictus._errors import IctusError
+from ictus._fixed import FEATURE_LIMIT
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`presets` maps names to thresholds. `known_outputs` are the trained estimator's own scores for `known_inputs`."""
+
+    name: str
+    pipeline: Pipeline
+    alarm: AlarmSettings
+    classes: Sequence[str]
+    known_inputs: Sequence[Sequence[int]]
+    known_outputs: Sequence[Sequence[float]]
+    presets: Mapping[str, float] = field(default_factory=dict)
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if SEIZURE not in self.classes or not 2 <= len(set(self.classes)) == len(self.classes):
+            raise IctusError(f"a model needs two or more distinct classes, one called {SEIZURE!r}, not {self.classes}")
+        if (
+            not 0 < len(self.known_inputs) == len(self.known_outputs)
+            or {len(row) for row in self.known_inputs} != {len(self.pipeline.features)}
+            or {len(row) for row in self.known_outputs} != {len(self.classes)}
+            or not all(abs(value) <= FEATURE_LIMIT for row in self.known_inputs for value in row)
+            or not all(-0.01 <= value <= 1.01 for row in self.known_outputs for value in row)
+        ):
+            raise IctusError("its known answers do not fit its features and classes")
+        for threshold in self.presets.values():
+            AlarmSettings(threshold=threshold)
+
+    def to_json(self) -> str:
+        return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, separators=(",", ":"), allow_nan=False)
+
+    @classmethod
+    def from_json(cls, manifest_text: str) -> "Manifest":
+        try:
+            values = json.loads(manifest_text)
+            version = values.pop("format_version")
+            if version != FORMAT_VERSION:
+                raise IctusError(
+                    f"it has format version {version!r}, and this ictus reads {FORMAT_VERSION}; upgrade ictus"
+                )
+            values["pipeline"] = Pipeline(**values["pipeline"])
+            values["alarm"] = AlarmSettings(**values["alarm"])
+            return cls(**values)
+        except IctusError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError, RecursionError) as error:
+            raise IctusError(f"its manifest is damaged: {error!r}") from None

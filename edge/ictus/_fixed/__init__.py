@@ -1,0 +1,33 @@
+"""What kernels are made of: the decorator, fixed-point arithmetic, and the way to their compiled form.
+
+A kernel is a plain loop over integer arrays that the caller owns. It allocates nothing, raises nothing and holds no
+float, so the same source also compiles ahead of time.
+"""
+
+from ictus._fixed.arithmetic import (
+    FEATURE_LIMIT,
+    LOG_BITS,
+    LOG_FLOOR,
+    ONE,
+    bit_length,
+    centre,
+    clear,
+    copy,
+    histogram_entropy,
+    log2,
+    log_to_feature,
+    ratio,
+    sum_of_squares,
+)
+from ictus._fixed.decorator import Ints, Kernel, Primitive, int32, int64, kernel, record, uint32, uint64
+from ictus._fixed.library import (
+    SOURCES_SYMBOL,
+    Argument,
+    Library,
+    bind,
+    deployed_library,
+    entry_symbols,
+    fastest_library,
+    signature,
+    sources_checksum,
+)

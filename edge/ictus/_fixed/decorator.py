@@ -1,0 +1,75 @@
+"""The decorator that makes a function a kernel. It loads numba only when one is called, so a board needs none."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+int32, int64, uint32, uint64 = cast(list[Any], [np.int32, np.int64, np.uint32, np.uint64])
+
+
+def record(fields: str) -> np.dtype[Any]:
+    """Named int64 fields. Being of one width, they lie the same way on every target."""
+    return np.dtype([(name, np.int64) for name in fields.split()], align=True)
+
+
+class Primitive:
+    """What only a kernel can call: the result of the function `name` in `jit`, given these `kernels`."""
+
+    def __init__(self, name: str, *kernels: "Kernel") -> None:
+        self.name, self.kernels = name, kernels
+
+    @cached_property
+    def compiled(self) -> Any:
+        from ictus._fixed import jit
+
+        return getattr(jit, self.name)(*self.kernels)
+
+    @cached_property
+    def fingerprint(self) -> int:
+        return zlib.crc32(repr([self.name, *(each.fingerprint for each in self.kernels)]).encode())
+
+    @property
+    def _numba_type_(self) -> Any:
+        from ictus._fixed import jit
+
+        return jit.type_of(self.compiled)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
+
+
+class Kernel(Primitive):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__("compile_kernel", self)
+        self.function = function
+
+    @property
+    def parameters(self) -> Sequence[str]:
+        return self.function.__code__.co_varnames[: self.function.__code__.co_argcount]
+
+    @property
+    def uses(self) -> list[Any]:
+        """The constants and kernels that it names."""
+        scope = self.function.__globals__
+        return [scope[name] for name in self.function.__code__.co_names if name in scope]
+
+    @cached_property
+    def fingerprint(self) -> int:
+        """Changes with anything that is compiled into it."""
+        code = self.function.__code__
+        uses = [
+            each.tobytes() if isinstance(each, np.ndarray) else getattr(each, "fingerprint", each) for each in self.uses
+        ]
+        return zlib.crc32(repr([code.co_code, code.co_consts, code.co_names, uses]).encode())
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use, and keep the result on disk if possible."""
+    return cast(_Function, Kernel(function))

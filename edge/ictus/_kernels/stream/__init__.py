@@ -1,1 +1,0 @@
-"""Kernels that carry state from one block of samples to the next."""

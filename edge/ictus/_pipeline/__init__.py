@@ -1,1 +1,0 @@
-"""From blocks of counts to windows of features."""

@@ -1,1 +1,0 @@
-"""From scores to events, and the detector that joins the whole path."""

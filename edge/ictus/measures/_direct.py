@@ -1,0 +1,132 @@
+"""Checks a series and runs kernels on it, outside any stream."""
+
+import math
+import threading
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ictus._errors import IctusError
+from ictus._fixed import ONE
+from ictus.measures._entry import CATALOGUE, MAX_SAMPLES, Arrays, Series
+from ictus.measures._program import Program
+
+_INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
+_KEPT_SCRATCH = 1 << 14
+
+
+class _Scratch(threading.local):
+    """Allocating scratch at each call would take a fifth of a short measure's time."""
+
+    def __init__(self) -> None:
+        self.pair = np.empty(_KEPT_SCRATCH, _INT32), np.empty(_KEPT_SCRATCH, _INT64)
+
+
+_scratch = _Scratch()
+
+
+def scratch(narrow: int, wide: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    if narrow <= _KEPT_SCRATCH and wide <= _KEPT_SCRATCH:
+        return _scratch.pair
+    return np.empty(narrow, _INT32), np.empty(wide, _INT64)
+
+
+def integers(x: ArrayLike) -> NDArray[Any]:
+    """`x` as a contiguous int32 or int64 series."""
+    series = np.asarray(x)
+    if series.ndim != 1 or not 0 < len(series) <= MAX_SAMPLES:
+        raise IctusError(f"a series has one dimension and 1 to {MAX_SAMPLES} samples, not the shape {series.shape}")
+    if series.dtype is _INT32 or series.dtype is _INT64:
+        return np.ascontiguousarray(series)
+    if series.dtype.kind not in "biu":
+        raise IctusError(f"a series must hold integers, not {series.dtype}; scale and round it, or use the reference")
+    if series.max() > np.iinfo(np.int64).max:
+        raise IctusError("a series must fit in signed 64 bits")
+    return series.astype(np.int32 if np.can_cast(series.dtype, np.int32) else np.int64)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _prepared(name: str, length: int, *parameters: int) -> tuple[Any, list[int], int, int]:
+    setup = CATALOGUE[name].prepare(Series(length), *parameters)
+    return CATALOGUE[name].kernel.compiled, CATALOGUE[name].numbers(setup), setup.narrow, setup.wide
+
+
+def compare_only(name: str, x: ArrayLike, *parameters: int) -> int:
+    """The short way to a kernel that only compares samples, and so takes them at any width."""
+    series = integers(x)
+    kernel, numbers, narrow, wide = _prepared(name, len(series), *parameters)
+    narrow_scratch, wide_scratch = scratch(narrow, wide)
+    return kernel(series, narrow_scratch, wide_scratch, *numbers)
+
+
+@lru_cache(maxsize=256)
+def _program(feature: str, window: Series) -> Program:
+    return Program([feature], window)
+
+
+def _window(samples: NDArray[Any], rate_hz: float, counts_per_unit: float = 1.0, channels: int = 1) -> Series:
+    if not (0 < rate_hz < 1e9 and 1e-9 < counts_per_unit < 1e9):
+        raise IctusError(f"rate_hz and counts_per_unit must be positive, not {rate_hz!r} and {counts_per_unit!r}")
+    needed = max(int(samples.max()), ~int(samples.min())).bit_length() + 1
+    if needed > 32:
+        raise IctusError(f"this measure takes samples of 32 bits, and would be given {needed}")
+    # At least the 65,536 units that a detector's windows span, so that filters round here as they do there.
+    bits = max(needed, min(16 + math.ceil(math.log2(counts_per_unit)), 24))
+    return Series(len(samples) // channels, rate_hz, counts_per_unit, bits, channels)
+
+
+def measure(name: str, x: ArrayLike, rate_hz: float = 1.0, **parameters: float | None) -> int:
+    """`compute` for one measure; a parameter of `None` keeps its default."""
+    given = ", ".join(f"{key}={value}" for key, value in parameters.items() if value is not None)
+    return compute(x, f"{name}({given})", rate_hz)
+
+
+def view(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.0) -> tuple[NDArray[np.int64], float]:
+    """The series that a view makes, and its counts in one of `x`."""
+    samples, entry = integers(x), CATALOGUE[name]
+    setup = entry.prepare(_window(samples, rate_hz), *parameters)
+    assert setup.result is not None
+    if setup.result.bits > 32:
+        raise IctusError(f"{name} would give samples of more than 32 bits")
+    made = np.empty(setup.result.length, np.int32)
+    table = np.asarray(setup.table, np.int32)
+    entry.run(Arrays(samples.astype(np.int32), table, made, *scratch(setup.narrow, setup.wide)), entry.numbers(setup))
+    return made.astype(np.int64), setup.result.counts_per_unit
+
+
+def view_in_q16(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.0) -> NDArray[np.int64]:
+    samples, counts_per_unit = view(name, x, *parameters, rate_hz=rate_hz)
+    return samples * round(ONE / counts_per_unit)
+
+
+def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: float = 1.0) -> int:
+    """Any feature that a model can ask for, in the notation of a model's feature list.
+
+    A measure across channels takes an array of (samples, channels). Sizes are given in units of `counts_per_unit`.
+
+    >>> compute([0, 2, 8, 10] * 8, "coarse_grain(scale=2) | line_length") / 65536
+    3.0
+    """
+    array = np.asarray(x)
+    channels = array.shape[1] if array.ndim == 2 else 1
+    samples = integers(array.T.ravel() if array.ndim == 2 else array)
+    program = _program(feature, _window(samples, rate_hz, counts_per_unit, channels))
+    if len(program.contexts):
+        raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
+    if channels > 1 and not program.joint:
+        raise IctusError(f"feature {feature!r} takes one channel, and {channels} were given")
+
+    series = np.empty(max(program.series_size, len(samples)), np.int32)
+    series[: len(samples)] = samples
+    narrow, wide = np.empty(program.narrow_size, np.int32), np.empty(program.wide_size, np.int64)
+    entries = list(CATALOGUE.values())
+    value = 0
+    bounds = [*program.operations["numbers"].tolist(), len(program.numbers)]
+    for place, (code, start, end, first, last, _, out, _, joint) in enumerate(program.operations.tolist()):
+        arrays = Arrays(
+            series[start : len(samples) if joint else end], program.tables[first:last], series[out:], narrow, wide
+        )
+        value = entries[code].run(arrays, program.numbers[bounds[place] : bounds[place + 1]].tolist())
+    return value

@@ -1,0 +1,153 @@
+"""Lempel-Ziv 1976 phrase counting.
+
+Each position gets a key: the symbols from there on, packed into 63 bits with the first on top. The earlier key with the
+smallest XOR against a phrase's key is its longest match, and a minimum needs no branch. Keys are filed by their top
+bits, so that a phrase searches only the few that begin as it does.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ictus._fixed import Ints, bit_length, clear, int64, kernel, log2, ratio, uint32, uint64
+from ictus.measures._direct import compare_only, integers, scratch
+from ictus.measures._entry import Series, Setup, entry
+from ictus.measures._ordinal import find_patterns, pattern_parameters
+
+_NO_MATCH = (1 << 63) - 1
+
+
+@kernel
+def _nearest(keys: Ints, key: int) -> int:
+    nearest = int64(_NO_MATCH)
+    for index in range(len(keys)):
+        nearest = min(nearest, keys[index] ^ key)
+    return nearest
+
+
+@kernel
+def _nearest_sequel(keys: Ints, sequels: Ints, key: int, sequel: int) -> int:
+    nearest = int64(_NO_MATCH)
+    for index in range(len(keys)):
+        nearest = min(nearest, (sequels[index] ^ sequel) | (0 if keys[index] == key else _NO_MATCH))
+    return nearest
+
+
+@kernel
+def _long_match(keys: Ints, start: int, width: int) -> int:
+    """The longest match of the phrase at `start`, however long; only runs and exact repeats come here."""
+    per_key = 63 // width
+    remaining = len(keys) - start
+    longest = int64(0)
+    for earlier in range(start):
+        if keys[uint64(earlier)] != keys[start]:
+            continue
+        length = int64(0)
+        while length < remaining and keys[earlier + length] == keys[start + length]:
+            length += per_key
+        if length >= remaining:
+            return remaining
+        longest = max(longest, length + (63 - bit_length(keys[earlier + length] ^ keys[start + length])) // width)
+    return longest
+
+
+@kernel
+def _count_phrases(symbols: Ints, narrow: Ints, wide: Ints) -> int:
+    """The exact number of phrases, an unfinished last one included; -1 if a symbol is negative.
+
+    For n symbols `narrow` holds n + 1,025 and `wide` 3n + 64.
+    """
+    count = len(symbols)
+    union = int64(1)
+    for t in range(count):
+        union |= symbols[t]
+    if union < 0:
+        return -1
+    width = bit_length(union)
+    per_key = 63 // width
+    drawer_bits = min(bit_length(count), 10)
+    drawer_shift = 63 - drawer_bits
+    keys, filed, sequels = wide[: count + 64], wide[count + 64 :], wide[2 * count + 64 :]
+    later_alike, bounds = narrow[:count], narrow[count : count + 1 + (1 << drawer_bits)]
+    ends = bounds[1:]
+    clear(bounds)
+    clear(keys[count:])
+
+    key = int64(0)
+    for t in range(count - 1, -1, -1):
+        key = (key >> width) | (int64(symbols[uint64(t)]) << (63 - width))
+        keys[uint64(t)] = key
+        later_alike[uint64(t)] = ends[uint64(key >> drawer_shift)]
+        ends[uint64(key >> drawer_shift)] += 1
+    filled = int64(0)
+    for drawer in range(len(ends)):
+        filled += ends[drawer]
+        ends[drawer] = filled
+    keys_after = keys[per_key:]
+    for t in range(count):
+        slot = uint32(ends[uint64(keys[t] >> drawer_shift)] - 1 - later_alike[t])
+        filed[slot] = keys[t]
+        sequels[slot] = keys_after[t]
+
+    per_bit = 65536 // width + 1  # divides by the width without a division
+    phrases = start = int64(0)
+    while start < count:
+        key = keys[uint64(start)]
+        first = bounds[uint64(key >> drawer_shift)]
+        last = ends[uint64(key >> drawer_shift)] - 1 - later_alike[uint64(start)]
+        nearest = _nearest(filed[first:last] if last > first else keys[:start], key)
+        match = ((63 - bit_length(nearest)) * per_bit) >> 16
+        if nearest == 0:
+            nearest = _nearest_sequel(filed[first:last], sequels[first:last], key, keys_after[start])
+            match += ((63 - bit_length(nearest)) * per_bit) >> 16
+            if nearest == 0:
+                match = _long_match(keys[:count], start, width)
+        start += match + 1
+        phrases += 1
+    return phrases
+
+
+def lz_scratch(length: int) -> tuple[int, int]:
+    """The narrow and wide scratch for counting the phrases of `length` symbols."""
+    return length + 1025, 3 * length + 64
+
+
+def lz_count(symbols: ArrayLike) -> int:
+    """The number of phrases in the exhaustive history of Lempel and Ziv (1976): a plain count.
+
+    >>> lz_count([0, 0, 0, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 1])
+    6
+    """
+    series = integers(symbols)
+    narrow, wide = scratch(*lz_scratch(len(series)))
+    count = _count_phrases(series, narrow, wide)
+    return count if count >= 0 else lz_count(np.unique(series, return_inverse=True)[1])
+
+
+@kernel
+def normalised_lz(symbols: Ints, kinds: int, narrow: Ints, wide: Ints) -> int:
+    """The phrase count times log(n) / (n log(kinds)), Q16.16, rounded to nearest. No int64 product overflows."""
+    count = len(symbols)
+    return ratio(_count_phrases(symbols, narrow, wide) * log2(count), count * log2(kinds))
+
+
+@kernel
+def _permutation_lz(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -> int:
+    """`normalised_lz` of the ordinal patterns."""
+    count = len(x) - (order - 1) * delay
+    kinds = find_patterns(x, order, delay, narrow[:count])
+    return normalised_lz(narrow[:count], kinds, narrow[count:], wide)
+
+
+def _prepare_permutation_lz(series: Series, order: int = 4, delay: int = 1) -> Setup:
+    narrow, wide = lz_scratch(series.length)
+    return Setup(pattern_parameters(series, order, delay), series.length + narrow, wide)
+
+
+@entry(_permutation_lz, _prepare_permutation_lz)
+def permutation_lz(x: ArrayLike, order: int, delay: int = 1) -> int:
+    """The phrase count c of the n ordinal patterns, as c log(n) / (n log(order!)) (Bai, Liang and Li 2015).
+
+    >>> round(permutation_lz([4, 7, 9, 10, 6, 11, 3], order=3) / 65536, 4)
+    0.7186
+    """
+    return compare_only("permutation_lz", x, order, delay)

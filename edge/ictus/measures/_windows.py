@@ -1,0 +1,88 @@
+"""Runs a model's list of measures over each channel's window."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ictus._fixed import FEATURE_LIMIT, Ints, Kernel, Primitive, copy, int64, kernel
+from ictus._quality import OK
+from ictus.measures._context import add_context
+from ictus.measures._entry import CATALOGUE, Arrays
+from ictus.measures._program import Program
+
+
+class _AnyMeasure(Primitive):
+    """Looks at the catalogue only when it is compiled, by when every measure has entered it."""
+
+    def __init__(self) -> None:
+        self.name = "switch"
+
+    @property
+    def kernels(self) -> tuple[Kernel, ...]:  # type: ignore[override]
+        return tuple(entry.kernel for entry in CATALOGUE.values())
+
+
+_any_measure = _AnyMeasure()
+
+
+class Measuring(NamedTuple):
+    """A program's arrays, then what it knows of each channel's background, then scratch."""
+
+    operations: Ints
+    numbers: Ints
+    tables: Ints
+    contexts: Ints
+    outputs: Ints
+    good_windows: Ints
+    averages: Ints
+    series: Ints
+    joined: Ints
+    narrow: Ints
+    wide: Ints
+    values: Ints
+
+
+def start_measuring(program: Program) -> Measuring:
+    channels = program.window.channels
+    return Measuring(
+        *(program.operations, program.numbers, program.tables, program.contexts, program.outputs),
+        good_windows=np.zeros(channels, np.int64),
+        averages=np.zeros((channels, len(program.contexts)), np.int64),
+        series=np.zeros(program.series_size, np.int32),
+        joined=np.zeros(channels * program.window.length * program.joint, np.int32),
+        narrow=np.zeros(program.narrow_size, np.int32),
+        wide=np.zeros(program.wide_size, np.int64),
+        values=np.zeros((channels, program.value_count), np.int32),
+    )
+
+
+@kernel
+def measure_windows(m: Measuring, rings: Ints, start: int, length: int, qualities: Ints, features: Ints) -> None:
+    """Fill `features` (channel, feature) from the windows that begin at `start` in the rings. They saturate at 24 bits.
+
+    A joint measure sees the windows of all good channels end to end, and every channel gets its result.
+    """
+    window = m.series[:length]
+    joined = int64(0)
+    for channel in range(len(rings)):
+        older = rings[channel, start : start + length]
+        copy(older, window)
+        copy(rings[channel, : length - len(older)], window[len(older) :])
+        if len(m.joined) and qualities[channel] == OK:
+            copy(window, m.joined[joined:])
+            joined += length
+        for place in range(len(m.operations)):
+            operation = m.operations[place]
+            if operation.joint and channel < len(rings) - 1:
+                continue
+            x = m.joined[:joined] if operation.joint else m.series[operation.source : operation.source_end]
+            table = m.tables[operation.table : operation.table_end]
+            arrays = Arrays(x, table, m.series[operation.out :], m.narrow, m.wide)
+            value = _any_measure(operation.code, arrays, m.numbers[operation.numbers :]) if len(x) else 0
+            if operation.value >= 0:
+                for receiver in range(0 if operation.joint else channel, channel + 1):
+                    m.values[receiver, operation.value] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)
+    add_context(m.contexts, m.values, qualities, m.averages, m.good_windows)
+    for channel in range(len(rings)):
+        for feature in range(len(m.outputs)):
+            features[channel, feature] = m.values[channel, m.outputs[feature]]
