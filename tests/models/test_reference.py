@@ -10,7 +10,7 @@ from scipy import signal, stats
 
 from ictus import Pipeline
 from ictus_models import reference
-from ictus_models.reference import _front_end
+from ictus_models._float_path import front_end
 
 WALK = np.random.default_rng(0).normal(size=512).cumsum()
 PLATEAUS = np.rint(WALK / 2)
@@ -60,11 +60,11 @@ def test_the_resampler_equals_scipy_but_for_its_delay(rate_hz, up, down, delay):
         t = (np.arange(10 * rate_hz) + shift) / rate_hz
         return (np.sin(2 * np.pi * 3 * t) + np.cos(2 * np.pi * 17 * t))[:, None]
 
-    ours = _front_end.resample(waves(0), rate_hz, rate_hz * up / down)
+    ours = front_end.resample(waves(0), rate_hz, rate_hz * up / down)
     theirs = signal.resample_poly(waves(down / up - 1 - delay), up, down)
     assert np.abs(ours - theirs)[100:-100].max() < 0.005
 
 
 def test_the_band_pass_is_3_db_down_at_its_corners():
-    response = np.abs(np.fft.rfft(_front_end.band_pass(signal.unit_impulse(640), Pipeline(["power"]))))
+    response = np.abs(np.fft.rfft(front_end.band_pass(signal.unit_impulse(640), Pipeline(["power"]))))
     assert response[[10, 100, 250]] == pytest.approx([0.5**0.5, 1, 0.5**0.5], abs=0.001)

@@ -116,7 +116,7 @@ def test_the_report_of_a_noisy_day_stays_small(tmp_path):
     ]
     scores = np.random.default_rng(0).integers(0, 65536, 86_400).astype(np.int32)
     outcome = Outcome(86_400, events, np.arange(86_400.0), scores, 0.9, 64)
-    save_report(tmp_path / "day.html", recording, load_model(), outcome)
+    save_report(tmp_path / "day.html", recording, load_model(), outcome, "a day")
     assert (tmp_path / "day.html").stat().st_size < 4_000_000
     assert "And 460 more" in (tmp_path / "day.html").read_text()
 

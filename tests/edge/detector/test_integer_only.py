@@ -8,7 +8,7 @@ import pytest
 import ictus
 from ictus import Pipeline
 from ictus._detector import Extractor, step
-from ictus._fixed import Kernel, Primitive
+from ictus._fixed import Kernel, Primitive, kernel
 from ictus.measures._entry import CATALOGUE
 from support.detectors import noise_with_bursts, stream
 
@@ -39,7 +39,7 @@ def test_the_compiled_step_calls_nothing_outside_itself(step_ir):
 
 
 def test_the_search_sees_a_float_that_slips_in():
-    @numba.njit
+    @kernel
     def divides(x):
         return int(x[0] / x[1])
 
