@@ -57,7 +57,7 @@ class StreamClock:
             self._doubt.settled_s += listened_s
         if items:
             if self._restarted and self._lags:
-                items = _after_gap(self._outage(items, arrived_at, listened_s), items)
+                items = after_gap(self._outage(items, arrived_at, listened_s), items)
             items = self._arrive(items, arrived_at)
             self._quiet_s, self._restarted = 0.0, False
         if self._doubt and (self._doubt.settled_s >= _SETTLE_S or not self._missing(self._doubt)):
@@ -75,7 +75,7 @@ class StreamClock:
         self._stream_s += missing / self._rate_hz
         self._lags.clear()
         self._lags.append(doubt.least_lag - missing / self._rate_hz)
-        return _after_gap(missing, doubt.items)
+        return after_gap(missing, doubt.items)
 
     def _outage(self, items: list[Counts | Gap], arrived_at: float, listened_s: float) -> int:
         """The samples between two streams. A fast simulator has no steady lag, but its silence can be timed."""
@@ -134,7 +134,7 @@ class StreamClock:
             self.wrong_rate_hz = self._rate_hz * streamed / elapsed
 
 
-def _after_gap(missing: int, items: list[Counts | Gap]) -> list[Counts | Gap]:
+def after_gap(missing: int, items: list[Counts | Gap]) -> list[Counts | Gap]:
     if missing and isinstance(items[0], Gap):
         return [Gap(missing + items[0].samples), *items[1:]]
     return [Gap(missing), *items] if missing else items

@@ -22,7 +22,8 @@ CHANNEL_KEYS = b"12345678QWERTYUI"
 
 _BANNER = re.compile(rb"OpenBCI[^$]*\$\$\$")
 _BOARD_OFF = re.compile(rb"Failure: (Communications timeout|System is down)", re.IGNORECASE)
-_STOP_S = 0.06
+_COMMAND_S = 0.3
+"""The dongle hands a command over at one poll of the board, and wipes it at the next with all that came meanwhile."""
 _RESET_S = 2.5
 _REPLY_S = 1.0
 _V1_PAUSE_S = 0.012
@@ -79,17 +80,23 @@ def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
             daisy = True
         if gain != DEFAULT_GAIN:
             yield from _set_gain(port, gain, 2 * SLOTS if daisy else SLOTS, first_firmware=b"Firmware" not in banner)
-        port.write(b"b")
+        yield from _command(port, b"b")
     return DaisyDecoder(gain) if daisy else CytonDecoder(gain)
+
+
+def _command(port: Port, command: bytes) -> Steps[bytes]:
+    """Send it once the dongle is done with the one before. Returns what was heard until then."""
+    heard = yield from port.pause(port.written_at + _COMMAND_S)
+    port.write(command)
+    return heard
 
 
 def _reset(port: Port) -> Steps[bytes | None]:
     """Return the banner, or None if packets keep coming instead; those are left to be read."""
     heard = b""
     for _ in range(2):  # The radio can drop a command.
-        port.write(b"s")  # It may still be streaming from an earlier run.
-        heard += yield from port.listen(_STOP_S)
-        port.write(b"v")
+        heard += yield from _command(port, b"s")  # It may still be streaming from an earlier run.
+        heard += yield from _command(port, b"v")
         reply = yield from port.listen(_RESET_S, lambda text: _BANNER.search(text) or _BOARD_OFF.search(text))
         heard += reply
         if banner := _BANNER.search(reply):
@@ -114,7 +121,7 @@ def _set_gain(port: Port, gain: int, channels: int, *, first_firmware: bool) -> 
                 port.write(bytes([character]))
                 time.sleep(_V1_PAUSE_S)
             continue
-        port.write(command)
+        yield from _command(port, command)
         reply = yield from port.listen(_REPLY_S, lambda text: b"$$$" in text)
         if b"success" not in reply.lower():
             raise IctusError(f"{port.path}: the Cyton did not confirm gain {gain}; it said {reply[:80]!r}")

@@ -3,12 +3,12 @@
 import contextlib
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NoReturn, Self
 
 from ictus._errors import IctusError, IctusWarning
-from ictus._link.clock import StreamClock
+from ictus._link.clock import StreamClock, after_gap
 from ictus._link.decoder import Decoded, Decoder
 from ictus._link.port import POLL_S, Port, Steps
 from ictus._link.protocols import PROTOCOLS
@@ -28,7 +28,7 @@ class LinkLost:
 
 @dataclass(frozen=True)
 class LinkBack:
-    """Valid frames arrive again. The gap that the outage left follows."""
+    """Samples arrive again. The gap that the outage left follows."""
 
 
 @dataclass
@@ -58,7 +58,9 @@ class Link:
         self._ready: list[LinkItem] = []
         self._decoder: Decoder | None = None
         self._selection: Selection | None = None
+        self._announced: StreamFormat | None = None
         self._clock: StreamClock | None = None
+        self._owed = 0  # samples known to be missing while the link is lost
         self._lost = False
         self._rate_reported = False
 
@@ -74,7 +76,8 @@ class Link:
             self._steps = self._keep_connected()  # afresh, in case an earlier attempt has failed
         while self._selection is None:
             next(self._steps)
-        return self._selection.format
+        assert self._announced
+        return self._announced
 
     def read(self) -> list[LinkItem]:
         """What has happened since the last call, often nothing. Waits a quarter of a second at most."""
@@ -123,8 +126,8 @@ class Link:
                     port.write(self._protocol.farewell)
 
     def _stream(self, port: Port, decoder: Decoder) -> Steps[NoReturn]:
-        """Decode until the port fails or has been useless for too long."""
-        heard_at, noise = time.monotonic(), 0
+        """Decode until the port fails or has been useless for too long. Only samples are of use."""
+        heard_at, skipped_then, described = time.monotonic(), decoder.skipped, False
         while True:
             began, skipped = time.monotonic(), decoder.skipped
             data = port.read()
@@ -132,11 +135,15 @@ class Link:
             items = decoder.feed(data) if data else []
             self.stats.bytes_skipped += decoder.skipped - skipped
             self._accept(items, decoder, port.arrived_at, now - began)
-            heard_at, noise = (now, 0) if items else (heard_at, noise + len(data))
-            if now - heard_at >= SILENCE_S and self._selection and self._live:
-                self._lose(self._describe(self._silence(noise)))
-            if now - heard_at >= _REOPEN_S and (self._live or self._selection is None):
-                raise self._silence(noise)
+            described |= bool(items)
+            if _has_samples(items):
+                heard_at, skipped_then, described = now, decoder.skipped, False
+            if now - heard_at >= SILENCE_S:
+                silence = self._silence(decoder.skipped - skipped_then, described)
+                if self._selection and self._live:
+                    self._lose(self._describe(silence))
+                if now - heard_at >= _REOPEN_S and (self._live or self._selection is None):
+                    raise silence
             yield
 
     def _accept(self, items: list[Decoded], decoder: Decoder, arrived_at: float, listened_s: float) -> None:
@@ -148,11 +155,19 @@ class Link:
                 self._begin(item, decoder)
             else:
                 assert self._selection
-                self._regain()
                 batch.append(item if isinstance(item, Gap) else self._selection.apply(item))
         self._pass_on(batch, arrived_at, listened_s)
 
     def _pass_on(self, batch: list[Counts | Gap], arrived_at: float, listened_s: float) -> None:
+        """The link's return, what it cost and a new format are told only once there are samples to go with them."""
+        if self._lost and _has_samples(batch):
+            self._ready.append(LinkBack())
+            self._lost, self._owed, batch = False, 0, after_gap(self._owed, batch)
+        elif self._lost and self._live:
+            self._owed, batch = self._owed + sum(gap.samples for gap in batch if isinstance(gap, Gap)), []
+        if batch and self._selection and self._selection.format != self._announced:
+            self._announced = self._selection.format
+            self._ready.append(self._announced)
         self._ready += self._clock.admit(batch, arrived_at, listened_s) if self._clock else batch
 
     def _begin(self, wire: StreamFormat, decoder: Decoder) -> None:
@@ -162,14 +177,13 @@ class Link:
         except IctusError:
             self._decoder = None  # so that the next attempt meets this format again
             raise
-        self._regain()
+        self._owed = 0  # The clock times the whole outage.
         if self._clock:
             self._ready += self._clock.release()
             self._clock.restart(wire.rate_hz, decoder.lap)
         elif self._live:
             self._clock = StreamClock(wire.rate_hz, decoder.lap)
-        if self._selection and selection.format != self._selection.format:
-            self._ready.append(selection.format)
+        self._announced = self._announced or selection.format
         self._selection = selection
 
     def _lose(self, reason: str) -> None:
@@ -178,12 +192,9 @@ class Link:
             self._ready.append(LinkLost(reason))
         self._lost = True
 
-    def _regain(self) -> None:
-        if self._lost:
-            self._ready.append(LinkBack())
-        self._lost = False
-
-    def _silence(self, noise: int) -> IctusError:
+    def _silence(self, noise: int, described: bool) -> IctusError:
+        if described:
+            return IctusError("the board describes its stream but sends no samples; if it restarts, check its power")
         if noise > 256:
             return IctusError(f"bytes arrive but no {self.settings.protocol} frames; check --protocol and --baud")
         return IctusError("no data arrives; check that the board is switched on and in range")
@@ -201,3 +212,7 @@ class Link:
                 IctusWarning,
                 stacklevel=3,
             )
+
+
+def _has_samples(items: Sequence[Decoded]) -> bool:
+    return not all(isinstance(item, Gap | StreamFormat) for item in items)

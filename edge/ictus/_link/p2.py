@@ -6,13 +6,9 @@ from ictus._link.settings import LinkSettings
 from ictus._link.unsigned import Hardware, UnsignedDecoder
 
 SYNC = b"\xa5\x5a\x02"
-BOARD = Hardware(256, 6, 10)
+BOARD = Hardware(256, 6, 10)  # Olimex's shield runs at 250 Hz, and nothing on the wire says so.
 
 
 def greet(port: Port, settings: LinkSettings) -> Steps[Decoder]:
     yield
-    return p2_decoder(settings)
-
-
-def p2_decoder(settings: LinkSettings) -> Decoder:
     return UnsignedDecoder(SYNC, None, BOARD, settings)

@@ -30,6 +30,7 @@ class Port:
         self.path = path
         self.arrived_at = 0.0
         """When the last byte came, by `time.monotonic`."""
+        self.written_at = 0.0
         self._unread = b""
         try:
             self._serial = serial.Serial(path, baud, exclusive=True)
@@ -72,8 +73,17 @@ class Port:
             if enough(heard) or len(heard) >= _MAX_BYTES or time.monotonic() >= deadline:
                 return heard
 
+    def pause(self, until: float) -> Steps[bytes]:
+        """Collect bytes until that time by `time.monotonic`, and never return sooner."""
+        heard = yield from self.listen(until - time.monotonic())
+        while (left := until - time.monotonic()) > 0:
+            time.sleep(min(POLL_S, left))
+            yield
+        return heard
+
     def write(self, data: bytes) -> None:
         os.write(self._serial.fileno(), data)
+        self.written_at = time.monotonic()
 
     def close(self) -> None:
         self._serial.close()
@@ -101,10 +111,27 @@ def _why_not_open(path: str, error: Exception) -> str:
     if code in (errno.ENOENT, errno.ENOTDIR, errno.ENODEV, errno.ENXIO):
         return "no such port; `ictus ports` lists those that are present"
     if code == errno.EACCES:
-        return "permission denied; add this user to the port's group (usually dialout) and log in again"
+        return f"permission denied; {how_to_get_access(path)}"
     if not Path(path).is_char_device():
         return "not a serial port; `ictus ports` lists those, and `ictus replay` reads recordings"
     return f"cannot be used as a serial port ({error})"
+
+
+def how_to_get_access(path: str) -> str:
+    """A port's group is often dialout, but udev gives some adapters to plugdev, and some systems use uucp."""
+    import grp
+    import pwd
+
+    try:
+        status = os.stat(path)
+        group, user = grp.getgrgid(status.st_gid).gr_name, pwd.getpwuid(os.geteuid()).pw_name
+    except (OSError, KeyError):
+        return "see with `ls -lL` who may use it"
+    if status.st_mode & 0o060 != 0o060 or status.st_gid == 0:
+        return f"no group of users may use it (group {group}, mode {status.st_mode & 0o777:o}); it needs a udev rule"
+    if status.st_gid in (os.getegid(), *os.getgroups()):
+        return f"{user} is in its group, {group}, so a sandbox or a security policy forbids it"
+    return f"its group is {group}: run `sudo usermod -aG {group} {user}`, then log in again or restart the service"
 
 
 def _holder(path: str) -> str:

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from ictus._cli import DONE
+from ictus._link.port import how_to_get_access
 
 EXAMPLE = "ictus ports"
 
@@ -25,7 +26,7 @@ def execute(args: argparse.Namespace) -> int:
         if port.vid is not None:
             facts.append(f"USB {port.vid:04x}:{port.pid:04x}")
         if not os.access(port.device, os.R_OK | os.W_OK):
-            facts.append("no permission: join its group, usually dialout")
+            facts.append(f"no permission; {how_to_get_access(port.device)}")
         # A device describes itself, and must not be able to steer the terminal.
         print("".join(filter(str.isprintable, f"{port.device:16}  {'; '.join(facts)}")).rstrip())
         if port.device in stable_names:

@@ -94,7 +94,7 @@ def add_link_options(parser: argparse.ArgumentParser) -> None:
     add("port", "serial port, such as /dev/ttyUSB0; `ictus ports` lists them")
     add("protocol", "what the board speaks", choices=PROTOCOLS)
     add("baud", "line speed (default: the protocol's usual one)", type=int)
-    add("rate_hz", "samples a second; needed for text", type=float, metavar="HZ")
+    add("rate_hz", "samples a second; needed for text, and 250 for an Olimex shield", type=float, metavar="HZ")
     add("channels", "names of the inputs in order, such as C3,-,C4 (- and unnamed ones are unused)", type=split_names)
     add("gain", "amplifier gain to set on a Cyton: 1, 2, 4, 6, 8, 12 or 24 (default)", type=int)
     add("microvolts_per_count", "microvolts per count; needed for p2, chords and text", type=float, metavar="UV")

@@ -1,5 +1,6 @@
 """Firmware that behaves as an OpenBCI Cyton behind its dongle."""
 
+import math
 import re
 from typing import Any
 
@@ -18,6 +19,30 @@ _ON_KEYS = b"!@#$%^&*QWERTYUI"
 _LENGTHS = {b"x": 9, b"z": 5, b"~": 2, b"/": 2, b"`": 2, b"\xf0": 2}
 _SET_CHANNEL = re.compile(rb"x([1-8QWERTYUI])([01])([0-6])[0-7][01]{3}X")
 _VERSION = b"v3.1.2"
+_POLL_S = 0.048
+_RESET_S = 0.5
+
+
+class _Dongle:
+    """The board polls it. It hands its buffer over at one poll and wipes it at the next, with what came meanwhile."""
+
+    def __init__(self) -> None:
+        self.due_at = math.inf
+        self._buffer = b""
+        self._handed_over = False
+
+    def relay(self, data: bytes, now: float, poll_s: float) -> bytes:
+        """Take what the host wrote, and return what reaches the board."""
+        relayed = b""
+        while self.due_at <= now:
+            if self._handed_over:
+                self._buffer, self._handed_over, self.due_at = b"", False, math.inf
+            else:
+                relayed, self._handed_over, self.due_at = self._buffer, True, self.due_at + poll_s
+        if data and not self._buffer:
+            self.due_at = (now // poll_s + 1) * poll_s
+        self._buffer += data
+        return relayed
 
 
 class Board(Firmware):
@@ -34,7 +59,9 @@ class Board(Firmware):
         self._default_gain = int(adc.gain or cyton.DEFAULT_GAIN)
         self._converter = Converter(adc, 24, self.format.rate_hz)
         self._first_counter = order.counter - order.counter % self._halves
-        self._command = b""
+        self._command = self._replies = b""
+        self._dongle = _Dongle()
+        self._busy_until = -math.inf
         self._restore_defaults()
 
     def reader_settings(self) -> dict[str, Any]:
@@ -44,7 +71,11 @@ class Board(Firmware):
         super().skip(samples * self._halves)
 
     def unplug(self) -> None:
-        self.streaming = False
+        self._switch(on=False)
+
+    def restart(self) -> None:
+        super().restart()
+        self._restore_defaults()
 
     def opening(self) -> bytes:
         self._counter = self._first_counter
@@ -70,18 +101,22 @@ class Board(Firmware):
         frames[:, 32] = 0xC0
         return Packets.of_rows(frames, self._halves)
 
-    def hear(self, data: bytes) -> bytes:
-        replies = b""
-        for byte in data:
+    def hear(self, data: bytes, now: float) -> bytes:
+        for byte in self._dongle.relay(data, now, 1 / cyton.PACKET_HZ if self.streaming else _POLL_S):
             self._command += bytes([byte])
             if len(self._command) == _LENGTHS.get(self._command[:1], 1):
+                self._busy_until = now + _RESET_S if self._command == b"v" else self._busy_until
                 reply, self._command = self._obey(self._command), b""
-                replies += reply + b"$$$" if reply and not self.streaming else b""
+                self._replies += reply + b"$$$" if reply and not self.streaming else b""
+        if now < self._busy_until:
+            self.due_at = min(self._dongle.due_at, self._busy_until)
+            return b""
+        replies, self._replies, self.due_at = self._replies, b"", self._dongle.due_at
         return replies
 
     def _obey(self, command: bytes) -> bytes:
         if command in (b"b", b"s", b"v"):
-            self.streaming = command == b"b"
+            self._switch(on=command == b"b")
         elif command.startswith(b"x"):
             return self._set_channel(command)
         for keys in (_OFF_KEYS, _ON_KEYS):

@@ -25,7 +25,7 @@ class VirtualBoard:
     """Serves a recording from a thread for as long as its `with` block lasts.
 
     `link` is the symlink to make (default: a temporary one). `speed` 0 sends as fast as the reader takes it.
-    `counter` is the first value of the packet counter, and `board` the name of a Chords board.
+    `counter` is the first value of the packet counter, and `board` names one of those that speak the protocol.
     `on_gap(position, samples)`, if given, is told of the recording's own gaps, which then leave no trace on the wire.
 
     `format` has the rate and labels of what is sent, `settings` reads it, and `account` keeps the books.

@@ -38,7 +38,8 @@ class Faults:
     """What goes wrong. The first four are probabilities, for each byte or packet.
 
     A burst loses every packet for its length. A stall holds everything up and loses nothing. Unplugging removes the
-    port in mid-packet. Stalls and unplugging take real time at any speed. `drift_ppm` makes the board's clock fast.
+    port in mid-packet. For the length of a restart the board starts afresh again and again, and gets no sample out.
+    All but bursts take real time at any speed. `drift_ppm` makes the board's clock fast.
     """
 
     lose_bytes: float = 0.0
@@ -50,6 +51,7 @@ class Faults:
     unplugs: Sequence[Episode] = ()
     drift_ppm: float = 0.0
     seed: int = 0
+    restarts: Sequence[Episode] = ()
 
     def __post_init__(self) -> None:
         for name in ("lose_bytes", "flip_bytes", "insert_bytes", "lose_packets"):
@@ -77,8 +79,8 @@ class Trouble(NamedTuple):
 
 
 def timetable(faults: Faults) -> Iterator[Trouble]:
-    """The bursts, stalls and unpluggings in time order."""
-    kinds = {"burst": faults.bursts, "stall": faults.stalls, "unplug": faults.unplugs}
+    """The episodes in time order."""
+    kinds = {"burst": faults.bursts, "stall": faults.stalls, "unplug": faults.unplugs, "restart": faults.restarts}
     planned = [(kind, episode) for kind, episodes in kinds.items() for episode in episodes]
     return heapq.merge(*(_occurrences(*plan, [faults.seed, 3, index]) for index, plan in enumerate(planned)))
 
@@ -100,7 +102,7 @@ class _Dice:
         self._random = np.random.default_rng(seed)
         self._next = self._random.geometric(probability) - 1 if probability else math.inf
 
-    def roll(self, things: int) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+    def roll(self, things: int) -> tuple[NDArray[np.intp], NDArray[np.uint8]]:
         """The picked ones among the next `things`, and a random byte for each."""
         picks, values = [], []
         while self._next < things:
@@ -108,7 +110,7 @@ class _Dice:
             values.append(int(self._random.random() * 256))
             self._next += self._random.geometric(self._probability)
         self._next -= things
-        return np.array(picks, np.int64), np.array(values, np.uint8)
+        return np.array(picks, np.intp), np.array(values, np.uint8)
 
 
 class NoisyLine:
@@ -125,9 +127,9 @@ class NoisyLine:
         """What arrives of packets that start at the account's present sample."""
         if self._clean:
             return packets.data.tobytes()
-        position = self._account.samples
-        exposed = (packets.first + position >= SPARED_SAMPLES) & (
-            packets.stop + position <= self._samples - SPARED_SAMPLES
+        position = np.int64(self._account.samples)  # After 99 days it outgrows a 32-bit NumPy's own integers.
+        exposed = (packets.first >= SPARED_SAMPLES - position) & (
+            packets.stop <= self._samples - SPARED_SAMPLES - position
         )
         ends = packets.sizes.cumsum()
         dropped = np.zeros(len(ends), bool)

@@ -1,5 +1,6 @@
 """What every simulated firmware has in common."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Self
 
@@ -28,9 +29,9 @@ class Packets(NamedTuple):
     """Bytes for the line. Packet `i` has `sizes[i]` bytes and carries samples `first[i]` up to `stop[i]`."""
 
     data: Bytes
-    sizes: NDArray[np.int64]
-    first: NDArray[np.int64]
-    stop: NDArray[np.int64]
+    sizes: NDArray[np.intp]
+    first: NDArray[np.intp]
+    stop: NDArray[np.intp]
 
     @classmethod
     def of_rows(cls, frames: Bytes, per_sample: int = 1) -> Self:
@@ -44,6 +45,9 @@ class Firmware(ABC):
     variants: tuple[str, ...] = ()  # what --board may name
     samples_per_packet = 1
     streaming = True
+    stops = 0  # counted, so that a stop is seen even with a start right behind it
+    due_at = math.inf
+    """When `hear` will next have something to do without a new byte, by `time.monotonic`."""
 
     def __init__(self, order: Order, rate_hz: float | None = None, slots: int = MAX_CHANNELS) -> None:
         recorded = order.recorded
@@ -63,12 +67,17 @@ class Firmware(ABC):
         """Let samples pass unsent."""
         self._counter += samples
 
-    def hear(self, data: bytes) -> bytes:
-        """Obey commands and return the reply."""
+    def hear(self, data: bytes, now: float) -> bytes:
+        """Take these bytes, if any, obey the commands that are due, and return the replies."""
         return b""
 
     def unplug(self) -> None:  # noqa: B027 - a board that runs by itself has nothing to forget
         """Come back as after plugging in."""
+
+    def restart(self) -> None:
+        """Come back as after a loss of power."""
+        self.unplug()
+        self._counter = 0
 
     def opening(self) -> bytes:
         """What goes before the first samples that a reader sees."""
@@ -76,6 +85,9 @@ class Firmware(ABC):
 
     def closing(self) -> bytes:
         return b""
+
+    def _switch(self, on: bool) -> None:
+        self.streaming, self.stops = on, self.stops + (not on)
 
     def _microvolts(self, counts: Signal) -> NDArray[np.float64]:
         return counts * np.array(self.format.microvolts_per_count)

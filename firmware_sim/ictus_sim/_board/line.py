@@ -72,10 +72,9 @@ class Line:
         """Listen once, and say whether a command came or a reader arrived."""
         if self.off.is_set() or self._terminal is None:
             raise SwitchedOffError
-        was_attached = self._terminal.attached
-        commands = self._terminal.wait(seconds, to_write=to_write)
-        for index in range(len(commands)):  # One at a time, so that a stop is seen even with a start right behind it.
-            self._replies += self._firmware.hear(commands[index : index + 1])
-            self.interrupted |= not self._firmware.streaming
-        self.interrupted |= not self._terminal.attached
-        return bool(commands) or self._terminal.attached != was_attached
+        terminal, firmware = self._terminal, self._firmware
+        before, stops = (terminal.attached, firmware.streaming), firmware.stops
+        commands = terminal.wait(max(0, min(seconds, firmware.due_at - time.monotonic())), to_write=to_write)
+        self._replies += firmware.hear(commands, time.monotonic())
+        self.interrupted |= firmware.stops != stops or not terminal.attached
+        return bool(commands) or (terminal.attached, firmware.streaming) != before

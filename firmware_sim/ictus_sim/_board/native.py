@@ -28,11 +28,15 @@ class Board(Firmware):
         if converter := self._converter:
             source = StreamFormat(source.rate_hz, source.labels, converter.microvolts_per_count, converter.rails)
         self._description = _describe(source)
-        self._stream = int.from_bytes(os.urandom(4))  # Never seeded: it tells a reader that the board has restarted.
+        self._stream = _identifier()
         self._frames = 0
 
     def reader_settings(self) -> dict[str, Any]:
         return {"channels": None}
+
+    def restart(self) -> None:
+        super().restart()
+        self._stream = _identifier()
 
     def opening(self) -> bytes:
         return self._frame(native.FORMAT, self._description)
@@ -53,7 +57,7 @@ class Board(Firmware):
             edges.append(stop)
             self._counter += stop - first
         bounds = np.array(edges)
-        sizes = np.fromiter(map(len, frames), np.int64)
+        sizes = np.fromiter(map(len, frames), np.intp)
         return Packets(np.frombuffer(b"".join(frames), np.uint8), sizes, bounds[:-1], bounds[1:])
 
     def _frame(self, kind: int, payload: bytes) -> bytes:
@@ -61,6 +65,11 @@ class Board(Firmware):
         body = native.HEADER.pack(native.SYNC, native.VERSION, kind, size, size ^ 0xFFFF, self._stream, counter)
         body += payload
         return body + native.CRC.pack(crc32(body))
+
+
+def _identifier() -> int:
+    """Never seeded: it tells a reader that the board has restarted."""
+    return int.from_bytes(os.urandom(4))
 
 
 def _describe(stream: StreamFormat) -> bytes:

@@ -14,6 +14,7 @@ from ictus_sim._board.resampling import Signal
 GapHandler = Callable[[int, int], None]
 
 _MOST_SAMPLES = 4096
+_BOOT_S = 0.25
 _LEAST_S = 0.016  # A USB serial adapter delivers no more often.
 
 
@@ -68,6 +69,8 @@ class Playback:
             self._drop(min(round(trouble.seconds * self._rate_hz), room))
         elif trouble.kind == "stall":
             line.pause(trouble.seconds)
+        elif trouble.kind == "restart":
+            self._keep_restarting(trouble.seconds, line)
         else:
             if (piece := self._take(1)) is not None:
                 packets = self._firmware.encode(piece)
@@ -77,6 +80,18 @@ class Playback:
             line.drain()
             self._sent_at = time.monotonic()
             line.unplug(trouble.seconds)
+
+    def _keep_restarting(self, seconds: float, line: Line) -> None:
+        """As a board does whose supply sags whenever its converter starts."""
+        line.drain()
+        self._sent_at = self._sent_at and time.monotonic()
+        until = time.monotonic() + seconds
+        self._firmware.restart()
+        while (left := until - time.monotonic()) > 0:
+            line.send(self._firmware.opening() if self._firmware.streaming else b"")
+            line.pause(min(_BOOT_S, left))
+            self._firmware.restart()
+        line.interrupted = True
 
     def _next_bytes(self, samples: int) -> bytes:
         piece = self._take(samples)
@@ -129,4 +144,5 @@ class Playback:
     def _samples_before_trouble(self) -> float:
         if self._trouble is None:
             return math.inf
-        return max(SPARED_SAMPLES, round(self._trouble.at_s * self._rate_hz)) - self.account.samples
+        spared = 0 if self._trouble.kind == "restart" else SPARED_SAMPLES
+        return max(spared, round(self._trouble.at_s * self._rate_hz)) - self.account.samples

@@ -64,7 +64,7 @@ def _interpolate(
     if not wanted:
         return np.empty((0, signal.shape[1]))
     origin = wanted.start * step.numerator - first * step.denominator
-    whole, part = np.divmod(origin + np.arange(len(wanted)) * step.numerator, step.denominator)
+    whole, part = np.divmod(origin + np.arange(len(wanted), dtype=np.int64) * step.numerator, step.denominator)
     weights = taps[(2 * _PHASES * part + step.denominator) // (2 * step.denominator)]
     windows = sliding_window_view(signal, taps.shape[1], axis=0)[whole + 1 - taps.shape[1] // 2]
     return (windows @ weights[:, :, None])[:, :, 0]

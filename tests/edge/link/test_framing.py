@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictus._link import LinkSettings
-from ictus._link.chords import chords_decoder
+from ictus._link import LinkSettings, chords, p2
 from ictus._link.cyton import CytonDecoder, DaisyDecoder
-from ictus._link.p2 import p2_decoder
+from ictus._link.unsigned import UnsignedDecoder
 from support.wire import blocks_in, chords_packet, cyton_packet, gaps_in, laid_out, p2_packet
 
 RANDOM = np.random.default_rng(0)
@@ -17,9 +16,13 @@ NARROW = RANDOM.integers(0, 1024, (600, 6))
 SETTINGS = LinkSettings("port", "p2", microvolts_per_count=2.0)
 KINDS = {
     "cyton": (CytonDecoder, [cyton_packet(*row) for row in enumerate(WIDE)], WIDE),
-    "p2": (lambda: p2_decoder(SETTINGS), [p2_packet(*row) for row in enumerate(NARROW)], NARROW - 512),
+    "p2": (
+        lambda: UnsignedDecoder(p2.SYNC, None, p2.BOARD, SETTINGS),
+        [p2_packet(*row) for row in enumerate(NARROW)],
+        NARROW - 512,
+    ),
     "chords": (
-        lambda: chords_decoder("UNO-R3", SETTINGS),
+        lambda: UnsignedDecoder(chords.SYNC, chords.TAIL, chords.BOARDS["UNO-R3"], SETTINGS),
         [chords_packet(*row) for row in enumerate(NARROW)],
         NARROW - 512,
     ),
@@ -46,7 +49,7 @@ def test_the_packet_that_brainflow_decoded():
 
 def test_the_p2_packet_of_a_real_device():
     packet = bytes.fromhex("A5 5A 02 39 02 33 01 EB 02 22 01 B3 02 00 02 00 0F")
-    stream_format, counts = p2_decoder(SETTINGS).feed(
+    stream_format, counts = UnsignedDecoder(p2.SYNC, None, p2.BOARD, SETTINGS).feed(
         b"\xa5" + packet + p2_packet(58, [0] * 6) + p2_packet(59, [0] * 6)
     )
     assert (counts[0] + 512).tolist() == [563, 491, 546, 435, 512, 512]

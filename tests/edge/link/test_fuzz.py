@@ -5,20 +5,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictus._link import LinkSettings
-from ictus._link.chords import chords_decoder
+from ictus._link import LinkSettings, chords, p2
 from ictus._link.cyton import CytonDecoder, DaisyDecoder
 from ictus._link.native import NativeDecoder
-from ictus._link.p2 import p2_decoder
 from ictus._link.text import TextDecoder
+from ictus._link.unsigned import UnsignedDecoder
 from support.wire import blocks_in, chords_packet, cyton_packet, native_format, native_samples, p2_packet
 
 SETTINGS = LinkSettings("port", "text", rate_hz=250, microvolts_per_count=0.02)
 KINDS = {
     "cyton": (CytonDecoder, lambda number: cyton_packet(number, [number] * 8)),
     "cyton-daisy": (DaisyDecoder, lambda number: cyton_packet(number, [number] * 8)),
-    "p2": (lambda: p2_decoder(SETTINGS), lambda number: p2_packet(number, [512 + number] * 6)),
-    "chords": (lambda: chords_decoder("UNO-R3", SETTINGS), lambda number: chords_packet(number, [512 + number] * 6)),
+    "p2": (
+        lambda: UnsignedDecoder(p2.SYNC, None, p2.BOARD, SETTINGS),
+        lambda number: p2_packet(number, [512 + number] * 6),
+    ),
+    "chords": (
+        lambda: UnsignedDecoder(chords.SYNC, chords.TAIL, chords.BOARDS["UNO-R3"], SETTINGS),
+        lambda number: chords_packet(number, [512 + number] * 6),
+    ),
     "native": (NativeDecoder, lambda number: native_format(number, ["Cz"]) + native_samples(number, [number])),
     "text": (lambda: TextDecoder(SETTINGS), lambda number: b"%d\n" % number),
 }

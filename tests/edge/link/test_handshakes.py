@@ -3,12 +3,14 @@
 import itertools
 import os
 import re
+import time
 
 import numpy as np
 import pytest
 
 from ictus import IctusError, IctusWarning
-from ictus._link import Link, LinkSettings
+from ictus._link import Link, LinkBack, LinkLost, LinkSettings
+from ictus._link.port import Port
 from support.wire import (
     CYTON_BANNER,
     DAISY_BANNER,
@@ -17,6 +19,8 @@ from support.wire import (
     cyton_packet,
     gaps_in,
     laid_out,
+    native_format,
+    native_samples,
     p2_packet,
     read_until,
     scripted_board,
@@ -28,8 +32,9 @@ BOARD_OFF = b"Failure: Communications timeout - Device failed to poll Host$$$"
 @pytest.fixture
 def impatient(monkeypatch):
     """For tests in which the awaited answer never comes."""
-    for name in ("cyton._RESET_S", "chords._REPLY_S", "chords._STOP_S", "port.POLL_S"):
+    for name in ("cyton._RESET_S", "chords._REPLY_S", "chords._START_S", "port.POLL_S"):
         monkeypatch.setattr(f"ictus._link.{name}", 0.02)
+    monkeypatch.setattr("ictus._link.chords._STOP_S", (0.02, 0.02))
     monkeypatch.setattr("ictus._link.link._REOPEN_S", 0.5)
 
 
@@ -49,6 +54,15 @@ def test_a_cyton_is_stopped_reset_started_and_stopped_again():
     assert heard == b"svbs"
     assert stream_format.labels == tuple(f"ch{number}" for number in range(1, 9))
     assert stream[0].tolist() == list(range(8))
+
+
+def test_no_command_falls_into_the_dongles_wipe(monkeypatch):
+    times, write = [], Port.write
+    monkeypatch.setattr(Port, "write", lambda port, data: (times.append(time.monotonic()), write(port, data)))
+    with scripted_board(cyton()) as (port, _):
+        first_blocks(port, "cyton", gain=8)
+    assert len(times) == len("sv12345678bs")
+    assert np.diff(times[:-1]).min() >= 0.3
 
 
 def test_a_cyton_still_streaming_from_an_earlier_run_gives_none_of_its_old_packets():
@@ -135,9 +149,17 @@ def chords(name, channels, deaf_for=0):
 
 @pytest.mark.parametrize(
     ("name", "rate_hz", "channels", "bits"),
-    [(b"UNO-R4", 500, 6, 14), (b"MEGA-2560-CLONE", 250, 16, 10), (b"NPG-LITE", 500, 3, 12), (b"GIGA-R1", 500, 6, 16)],
+    [
+        (b"UNO-R4", 500, 6, 14),
+        (b"MEGA-2560-CLONE", 250, 16, 10),
+        (b"NPG-LITE", 500, 3, 12),
+        (b"NPG-LITE", 500, 6, 12),
+        (b"ESP32-S3", 500, 16, 12),
+        (b"GIGA-R1", 500, 6, 16),
+        (b"UNO-R3", 250, 1, 10),  # an edited sketch
+    ],
 )
-def test_a_chords_board_is_known_by_its_name(name, rate_hz, channels, bits):
+def test_a_chords_board_is_known_by_its_name_and_its_frames(name, rate_hz, channels, bits):
     with scripted_board(chords(name, channels)) as (port, heard):
         stream_format, stream = first_blocks(port, "chords", microvolts_per_count=1.0)
     assert (stream_format.rate_hz, stream[0].tolist()) == (rate_hz, [600 - 2 ** (bits - 1)] * channels)
@@ -149,13 +171,60 @@ def test_an_arduino_that_is_still_booting_is_asked_again():
         assert first_blocks(port, "chords", microvolts_per_count=1.0)[0].rate_hz == 250
 
 
+def test_a_sketch_of_2024_on_an_uno_that_resets_when_its_port_opens():
+    """It is deaf for 2 s, and then takes all that comes before a second of silence as one command."""
+    times, command = [], bytearray()
+
+    def note(heard):
+        times.append(time.monotonic())
+        command.extend(heard[-1:] * (times[-1] - times[0] > 2))
+        return b""
+
+    def obey():
+        if not command or time.monotonic() - times[-1] < 1:
+            return b""
+        whole = bytes(command).strip()
+        command.clear()
+        return chords(b"UNO-R3", 6)(whole + b"\n") if whole in (b"WHORU", b"START") else b""
+
+    with scripted_board(note, obey) as (port, _):
+        assert first_blocks(port, "chords", microvolts_per_count=1.0)[1][0].tolist() == [88] * 6
+
+
 def test_an_unknown_chords_board_must_be_described():
-    with scripted_board(chords(b"ESP32-S3", 2)) as (port, _):
-        with pytest.raises(IctusError, match=r"'ESP32-S3' is not known.*--rate"):
+    with scripted_board(chords(b"TEENSY-41", 2)) as (port, _):
+        with pytest.raises(IctusError, match=r"'TEENSY-41' is not known.*--rate"):
             first_blocks(port, "chords", microvolts_per_count=1.0)
         described = {"microvolts_per_count": 1.0, "rate_hz": 400, "bits": 12, "channels": "-,Cz"}
         stream_format, stream = first_blocks(port, "chords", **described)
     assert (stream_format.rate_hz, stream[0].tolist()) == (400, [600 - 2048])
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        lambda number: native_format(0, ["Cz"], stream=number),
+        lambda number: native_format(0, [f"ch{number}"]),
+        lambda number: native_format(number, ["Cz"]),
+        lambda number: native_format(0, ["Cz"]) + native_samples(0, []),
+    ],
+    ids=["restarting", "changing its format", "only counting", "empty frames"],
+)
+def test_a_native_board_without_samples_is_lost_until_it_sends_some(monkeypatch, frame):
+    monkeypatch.setattr("ictus._link.link.SILENCE_S", 0.2)
+    numbers, mended = itertools.count(), []
+
+    def chatter():
+        number = next(numbers)
+        return native_format(number, ["Cz"]) + native_samples(number, [1]) if mended else frame(number)
+
+    with scripted_board(chatter=chatter) as (port, _), Link(LinkSettings(port, "native")) as link:
+        link.open()
+        lost = read_until(link, lambda items: items and isinstance(items[-1], LinkLost))[-1]
+        assert "sends no samples" in lost.reason
+        assert [item for _ in range(10) for item in link.read()] == []
+        mended.append(True)
+        assert isinstance(read_until(link, blocks_in)[0], LinkBack)
 
 
 def test_joining_a_p2_in_mid_stream_is_no_gap():

@@ -99,6 +99,8 @@ def test_a_gain_set_by_the_reader_changes_the_counts_and_not_the_microvolts():
         ("text", {"adc": Adc(bits=12)}, 250, 2047),
         ("p2", {"adc": Adc(bits=12)}, 256, 2047),
         ("chords", {"board": "uno-r4"}, 500, 8191),
+        ("chords", {"board": "npg-lite-6"}, 500, 2047),
+        ("p2", {"board": "olimex-shield"}, 250, 511),
         ("chords", {"adc": Adc(bits=16)}, 500, 32767),
         ("cyton", {"adc": Adc(gain=2)}, 250, 2**23 - 1),
     ],
@@ -160,6 +162,26 @@ def test_unplugged_in_mid_packet_and_back_later(protocol):
     assert story(items) == [LinkLost, LinkBack, Gap]
     assert next(item for item in items if isinstance(item, LinkLost)).reason.startswith(board.port)
     assert gaps_in(items)[0] == pytest.approx(board.account.dropped, abs=0 if protocol == "native" else 0.3 * rate_hz)
+
+
+@pytest.mark.parametrize(("at_s", "expected"), [(0, [LinkLost, LinkBack]), (5, [LinkLost, LinkBack, Gap])])
+def test_a_native_board_that_keeps_restarting_is_one_outage(at_s, expected):
+    faults = Faults(restarts=[Episode(2.8, at_s)])
+    with VirtualBoard(EEG, "native", speed=0, faults=faults) as board, Link(board.settings) as link:
+        link.open()
+        items = read_until(link, lambda _: board.finished)
+    assert story(items) == expected
+    assert sum(gaps_in(items)) == pytest.approx(board.account.dropped, abs=250)
+
+
+def test_a_cyton_that_has_restarted_is_started_again(monkeypatch):
+    monkeypatch.setattr("ictus._link.link._REOPEN_S", 2)
+    with (
+        VirtualBoard(EEG, "cyton", speed=0, faults=Faults(restarts=[Episode(0, 1)])) as board,
+        Link(board.settings) as link,
+    ):
+        link.open()
+        assert story(read_until(link, lambda _: board.finished)) == [LinkLost, LinkBack, Gap]
 
 
 def test_another_board_on_the_same_port_brings_its_format(tmp_path):
