@@ -43,6 +43,7 @@ class StreamClock:
         self._origin: tuple[float, float] | None = None  # arrival time and stream time that the rate is measured from
         self._off_rate_since: float | None = None
         self._restarted = False
+        self.samples_timed = 0
         self.wrong_rate_hz: float | None = None
         """The rate at which samples arrive, once it has disagreed with the stated one for a while."""
 
@@ -57,7 +58,9 @@ class StreamClock:
             self._doubt.settled_s += listened_s
         if items:
             if self._restarted and self._lags:
-                items = after_gap(self._outage(items, arrived_at, listened_s), items)
+                outage = self._outage(items, arrived_at, listened_s)
+                self.samples_timed += outage
+                items = after_gap(outage, items)
             items = self._arrive(items, arrived_at)
             self._quiet_s, self._restarted = 0.0, False
         if self._doubt and (self._doubt.settled_s >= _SETTLE_S or not self._missing(self._doubt)):

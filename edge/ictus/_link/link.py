@@ -36,6 +36,7 @@ class LinkStats:
     samples_received: int = 0
     samples_lost: int = 0
     bytes_skipped: int = 0
+    samples_timed: int = 0  # of the lost ones: those between two streams, which no counter shows
 
 
 LinkItem = Counts | Gap | LinkLost | LinkBack | StreamFormat
@@ -89,6 +90,7 @@ class Link:
                 self.stats.samples_lost += item.samples
             elif not isinstance(item, LinkLost | LinkBack | StreamFormat):
                 self.stats.samples_received += len(item)
+        self.stats.samples_timed = self._clock.samples_timed if self._clock else 0
         self._report_rate()
         return items
 

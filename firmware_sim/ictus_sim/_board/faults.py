@@ -65,11 +65,13 @@ class Account:
     """`samples` is how far the stream has come. Of those, `dropped` never left whole and `damaged` had a byte hit.
 
     Dropped samples include the recording's own gaps and whatever passed while no reader was listening.
+    `uncounted` are those of them that passed in a restart, and so left no trace in the counter.
     """
 
     samples: int = 0
     dropped: int = 0
     damaged: int = 0
+    uncounted: int = 0
 
 
 class Trouble(NamedTuple):

@@ -13,17 +13,20 @@ from ictus_sim._board.firmware import Firmware, Order, Packets, bytes_24
 from ictus_sim._board.resampling import Signal
 
 native = PROTOCOLS["native"].wire
-_FRAMES_A_SECOND = 32
+_FRAMES_A_SECOND = {"SHORT-FRAMES": 32, "LONG-FRAMES": 8}
 _MAX_LABEL_BYTES = 255
 
 
 class Board(Firmware):
     """With an ideal converter it passes the recording's own counts and format."""
 
+    variants = tuple(_FRAMES_A_SECOND)
+
     def __init__(self, order: Order) -> None:
         super().__init__(order)
         source, adc = self.format, order.adc
-        self.samples_per_packet = round(source.rate_hz / _FRAMES_A_SECOND)
+        self._frames_a_second = _FRAMES_A_SECOND[order.name or "SHORT-FRAMES"]
+        self.samples_per_packet = round(source.rate_hz / self._frames_a_second)
         self._converter = None if adc.ideal else Converter(adc, 24, source.rate_hz)
         if converter := self._converter:
             source = StreamFormat(source.rate_hz, source.labels, converter.microvolts_per_count, converter.rails)
@@ -49,7 +52,7 @@ class Board(Firmware):
         frames, edges = [], [0]
         for first in range(0, len(rows), self.samples_per_packet):
             self._frames += 1
-            if self._frames % _FRAMES_A_SECOND == 0:
+            if self._frames % self._frames_a_second == 0:
                 frames.append(self.opening())
                 edges.append(first)
             stop = min(first + self.samples_per_packet, len(rows))

@@ -83,6 +83,7 @@ class Playback:
 
     def _keep_restarting(self, seconds: float, line: Line) -> None:
         """As a board does whose supply sags whenever its converter starts."""
+        line.send(self._firmware.closing())
         line.drain()
         self._sent_at = self._sent_at and time.monotonic()
         until = time.monotonic() + seconds
@@ -91,7 +92,9 @@ class Playback:
             line.send(self._firmware.opening() if self._firmware.streaming else b"")
             line.pause(min(_BOOT_S, left))
             self._firmware.restart()
-        line.interrupted = True
+        before = self.account.samples
+        self._resume(line)
+        self.account.uncounted += self.account.samples - before
 
     def _next_bytes(self, samples: int) -> bytes:
         piece = self._take(samples)
