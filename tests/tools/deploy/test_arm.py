@@ -125,3 +125,16 @@ def test_a_64_bit_folder_on_a_32_bit_system_says_so(deployed):
     result = launch(arm_python("armv7"), deployed("aarch64") / "ictus", "selftest")
     assert result.returncode == 2
     assert "ictus deploy --target armv7" in result.stderr
+
+
+def test_the_link_and_the_simulator_count_past_32_bits():
+    root = Path(__file__).parents[3]
+    search_path = f"{root}/edge:{root}/firmware_sim"
+    results = []
+    for python in (Path(sys.executable), arm_python("armv7")):
+        result = launch(python, python, "-B", "-P", root / "tests/support/late_in_life.py", PYTHONPATH=search_path)
+        assert result.returncode == 0, result.stderr
+        results.append(json.loads(result.stdout))
+    assert results[0] == results[1]
+    del results[1]["resampled"]
+    assert all((run["received"], run["lost"]) == (1000 - run["dropped"], run["dropped"]) for run in results[1].values())

@@ -69,6 +69,23 @@ def test_installing_twice_keeps_the_config_and_the_user(install, root, lean_pyth
     assert "[link]" in config.read_text()
 
 
+@pytest.mark.parametrize("exists", [True, False])
+def test_the_service_joins_plugdev_where_it_exists_and_its_owner_joins_the_service(install, tmp_path, exists):
+    (tmp_path / ("known-plugdev" if exists else "known-dialout")).touch()
+    result, calls = install(SUDO_USER="pi")
+    assert result.returncode == 0, result.stderr
+    assert ("usermod --append --groups plugdev ictus" in calls) == exists
+    assert "usermod --append --groups ictus -- pi" in calls
+
+
+def test_a_personal_model_is_installed_and_survives_an_update_without_one(install, folder, root):
+    personal = shutil.copy(folder / "model.onnx", folder / "personal.onnx")
+    assert install()[0].returncode == 0
+    personal.unlink()
+    assert install()[0].returncode == 0
+    assert (root / "opt/ictus/personal.onnx").is_file()
+
+
 def test_a_private_copy_without_permissions_is_made_readable(install, folder, root):
     for file in folder.rglob("*"):
         file.chmod(0o700 if file.is_dir() or file.name == "install.sh" else 0o600)
@@ -104,6 +121,7 @@ def test_the_unit_has_its_own_user_restart_watchdog_and_memory_cap(folder):
     unit.read(folder / "ictus.service")
     service = unit["Service"]
     assert (service["User"], service["Restart"], service["Type"]) == ("ictus", "always", "notify")
+    assert unit["Unit"]["Wants"] == unit["Unit"]["After"] == "network-online.target"
     assert int(service["WatchdogSec"]) >= 30
     assert int(service["MemoryMax"].removesuffix("M")) > 65
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ictus import IctusError
+from ictus._checks import check_number
 from ictus._cli import DONE
 from ictus._link import PROTOCOLS
 from ictus._text import printable
@@ -32,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--protocol", choices=PROTOCOLS, default="native", help="what the board speaks (default: native)")
     add("--link", type=Path, metavar="PATH", help="make this a symlink to the port (default: a temporary one)")
     add("--speed", type=_speed, default=1.0, metavar="X", help="times real time; 0 or max: as fast as it is read")
-    add("--board", metavar="NAME", help="the Chords board to be, such as UNO-R4 (default: one that fits)")
+    add("--board", metavar="NAME", help="which board to be, such as UNO-R4 or OLIMEX-SHIELD (default: one that fits)")
     add("--counter", type=int, default=0, metavar="N", help="first value of the packet counter")
     add("--seed", type=int, default=0, metavar="N", help="of the synthetic EEG, the noise and the faults")
     add_recording_options(parser)
@@ -65,6 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--burst", "lose every packet"),
         ("--stall", "hold data up"),
         ("--unplug", "remove the port"),
+        ("--restart", "keep restarting before the first sample"),
     ):
         add(flag, type=_episode, action="append", default=[], metavar="WHEN:SECONDS", help=f"{effect} for a while")
     add("--drift", type=float, default=0.0, metavar="PPM", help="how fast the board's clock runs")
@@ -106,7 +108,6 @@ def _recorded(args: argparse.Namespace) -> "Recording":
 
 
 def _synthetic(args: argparse.Namespace) -> "Recording":
-    from ictus._checks import check_number
     from ictus_sim._recordings import MAX_DURATION_S
     from ictus_sim._synthetic import synthetic_recording
 
@@ -119,7 +120,7 @@ def _synthetic(args: argparse.Namespace) -> "Recording":
     onsets = () if args.no_seizures else range(_SEIZURE_AT_S, math.ceil(duration_s), _SEIZURE_EVERY_S)
     return synthetic_recording(
         duration_s,
-        channels=int(args.channels or {"cyton-daisy": 16, "p2": 6, "chords": 6}.get(args.protocol, 8)),
+        channels=int(args.channels or PROTOCOLS[args.protocol].channels),
         rate_hz=250 if args.rate is None else args.rate,
         seizures=args.seizure or [(onset, min(onset + _SEIZURE_S, duration_s)) for onset in onsets],
         artefacts=args.artefact or (),
@@ -130,10 +131,10 @@ def _synthetic(args: argparse.Namespace) -> "Recording":
 def _faults(args: argparse.Namespace) -> "Faults":
     from ictus_sim._board import Episode, Faults
 
-    timed = ([Episode(*episode) for episode in episodes] for episodes in (args.burst, args.stall, args.unplug))
-    bursts, stalls, unplugs = timed
+    timed = (args.burst, args.stall, args.unplug, args.restart)
+    bursts, stalls, unplugs, restarts = ([Episode(*episode) for episode in episodes] for episodes in timed)
     chances = (args.lose_bytes, args.flip_bytes, args.insert_bytes, args.lose_packets)
-    return Faults(*chances, bursts, stalls, unplugs, args.drift, args.seed)
+    return Faults(*chances, bursts, stalls, unplugs, args.drift, args.seed, restarts)
 
 
 def _introduction(recording: "Recording", board: "VirtualBoard") -> Iterator[str]:

@@ -34,6 +34,9 @@ copy_program() {
         for name in deployment.json ictus ictus.service install.sh lib model.onnx selftest.bin selftest.json; do
             cp -RL "$here/$name" "$program/.new/"
         done
+        for name in general.onnx personal.onnx; do
+            [ ! -f "$here/$name" ] || cp -L "$here/$name" "$program/.new/"
+        done
         chmod -R u=rwX,go=rX "$program/.new"
         rm -rf "${program:?}/lib"
         mv -f "$program"/.new/* "$program/"
@@ -41,7 +44,7 @@ copy_program() {
     fi
     chmod 755 "$program" "$program/ictus" "$program/install.sh"
     # The service cannot write here, and with another Python than the host's would compile at every start.
-    python3 -m compileall -q -x _kernels/ --invalidation-mode checked-hash "$program/lib"
+    python3 -m compileall -q --invalidation-mode checked-hash "$program/lib"
     mkdir -p "$root/usr/local/bin"
     if [ ! -e "$root/usr/local/bin/ictus" ]; then
         ln -sf /opt/ictus/ictus "$root/usr/local/bin/ictus"
@@ -63,11 +66,15 @@ copy_config() {
 start_service() {
     getent passwd ictus >/dev/null ||
         useradd --system --user-group --home-dir /var/lib/ictus --no-create-home --shell /usr/sbin/nologin ictus
-    for group in dialout gpio audio; do
+    # udev gives some USB serial adapters, such as a Pico's or an FTDI's, to plugdev.
+    for group in dialout plugdev gpio audio; do
         if getent group "$group" >/dev/null; then
             usermod --append --groups "$group" ictus
         fi
     done
+    if [ "${SUDO_USER:-root}" != root ]; then
+        usermod --append --groups ictus -- "$SUDO_USER" # to mark seizures and copy clips without sudo
+    fi
     chgrp ictus "$config"
     systemctl daemon-reload
     systemctl enable ictus.service
