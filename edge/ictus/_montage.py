@@ -102,7 +102,7 @@ def _derive(labels: dict[int, str]) -> list[Derivation]:
     numbered = "03" in labels.values()  # then "01" is a number, not a misspelt O1
     placed = {index: None if numbered and label.isdigit() else _place(label) for index, label in labels.items()}
     bipolar, by_reference = _sort_out({index: place for index, place in placed.items() if place})
-    derived = [pair for sites in by_reference.values() for pair in _chain_pairs(sites)]
+    derived = [pair for reference, sites in by_reference.items() for pair in _chain_pairs(reference, sites)]
     # A recorded pair beats a derived one, and front-to-back beats its mirror image.
     pairs: dict[frozenset[str], Derivation] = {}
     for pair in sorted(bipolar, key=lambda pair: (_rank(pair)[1:], pair.label)) + derived:
@@ -120,17 +120,20 @@ def _sort_out(placed: dict[int, _Placement]) -> tuple[list[Derivation], dict[str
     bipolar: list[Derivation] = []
     by_reference: dict[str, dict[str, int]] = {}
     for index, place in placed.items():
-        if _on_scalp(place.against) and (place not in unusual or sharing[place.against] < _SHARED_REFERENCE):
+        common = not _on_scalp(place.against) or sharing[place.against] >= _SHARED_REFERENCE
+        if not common or place not in unusual:
             bipolar.append(Derivation("-".join(place), index, None))
-        else:
+        if common:
             by_reference.setdefault(place.against, {}).setdefault(place.site, index)
     return bipolar, dict(sorted(by_reference.items()))
 
 
-def _chain_pairs(sites: dict[str, int]) -> Iterator[Derivation]:
+def _chain_pairs(reference: str, sites: dict[str, int]) -> Iterator[Derivation]:
+    """A reference that lies in a chain breaks it: its pairs with its neighbours are recorded, not derived."""
     for chain in _CHAINS:
-        for front, back in pairwise(name for name in chain if name in sites):
-            yield Derivation(f"{front}-{back}", sites[front], sites[back])
+        for front, back in pairwise(name for name in chain if name in sites or name == reference):
+            if reference not in (front, back):
+                yield Derivation(f"{front}-{back}", sites[front], sites[back])
 
 
 def _unpaired(

@@ -59,6 +59,15 @@ def test_small_montages(labels, expected):
     assert names(labels.split()) == expected.split()
 
 
+@pytest.mark.parametrize("reference", TEN_TWENTY)
+def test_a_reference_among_the_electrodes_still_gives_every_pair(reference):
+    sites = [name for name in TEN_TWENTY if name != reference]
+    montage = derive_montage([f"EEG {name}-{reference}" for name in sites])
+    read = [f"{sites[plus]}-{reference if minus is None else sites[minus]}" for _, plus, minus in montage]
+    assert read == [channel.label for channel in montage]
+    assert sorted(sorted(pair.split("-")) for pair in read) == sorted(sorted(pair.split("-")) for pair in BANANA)
+
+
 def test_a_recorded_pair_is_taken_as_it_is():
     assert derive_montage(["T7", "P7", "P7-T7", "T7-P7"]) == (Derivation("T7-P7", 3, None),)
 
