@@ -6,10 +6,11 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import BinaryIO, TextIO, cast
 
 from ictus._errors import IctusError
 
+GZIP_MARK = b"\x1f\x8b"
 _SNIFF_BYTES = 4096
 _MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +22,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins like UTF-16's
 
 def read_text(path: Path, limit_bytes: int) -> str:
     """The whole of a small file, without its byte-order mark and with every line ending as a line feed."""
-    with open_binary(path) as file:
+    with open_unpacked(path) as file:
         content = file.read(limit_bytes + 1)
     if len(content) > limit_bytes:
         raise IctusError(f"{path}: larger than the limit of {limit_bytes:,} bytes for a file of this kind")
@@ -31,8 +32,32 @@ def read_text(path: Path, limit_bytes: int) -> str:
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
     """Like `read_text`, for a file too long to hold."""
-    with open_binary(path) as file, _decoder(path, file) as text:
+    with open_unpacked(path) as file, _decoder(path, file) as text:
         yield text
+
+
+@contextmanager
+def open_unpacked(path: Path) -> Iterator[BinaryIO]:
+    """Like `open_binary`, but a file that gzip made gives what is in it."""
+    with open_binary(path) as file:
+        packed = file.read(2) == GZIP_MARK
+        file.seek(0)
+        if not packed:
+            yield file
+            return
+        import gzip
+        import zlib
+
+        try:
+            with gzip.GzipFile(fileobj=file) as unpacked:
+                yield cast(BinaryIO, unpacked)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise IctusError(f"{path}: the gzip file is damaged or cut short: {error}") from error
+
+
+def unpacked_name(path: Path) -> Path:
+    """night.csv for night.csv.gz."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 @contextmanager

@@ -1,6 +1,5 @@
-"""From timed notes to seizures that lie inside their recording."""
+"""Timed notes, and seizures that lie inside their recording."""
 
-import re
 import warnings
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -8,14 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ictus import IctusError, IctusWarning
+from ictus._text import unpacked_name
 
 Seizure = tuple[float, float]
 """Onset and offset, in seconds from the first sample."""
-
-UNTIMED_SEIZURE_S = 1.0
-_SEIZURE = re.compile(r"\b(?:seizures?|seiz|sz|ictal|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz|anfall|crise|crisis?)\b")
-_DENIED = re.compile(r"\b(?:no|non|not|without|pre|post|inter|free|false|kein|button|alarm|detector|detection)\b")
-_END = re.compile(r"\b(?:end|ends|ended|ende|offset|off|stop|stops|stopped|over|fin)\b")
 
 
 class Annotation(NamedTuple):
@@ -32,37 +27,9 @@ class Target(NamedTuple):
     duration_s: float
     start: datetime | None
 
-
-def names_seizure(text: str) -> bool:
-    """True for "Seizure onset" and "sz_foc_ia"; false for "no seizure", "post-ictal" and "seizure button"."""
-    words = _words(text)
-    return bool(_SEIZURE.search(words)) and not _DENIED.search(words.split(" - ")[0])
-
-
-def seizures_in(where: str, annotations: Iterable[Annotation]) -> list[Seizure]:
-    """A seizure is a note with a duration, or a mark followed by a mark of its end."""
-    seizures: list[Seizure] = []
-    untimed: list[float] = []
-    opened: list[float] = []
-    for onset, duration, text in sorted(note for note in annotations if names_seizure(note.text)):
-        if _END.search(_words(text)) and (opened or not duration):
-            if opened:
-                seizures.append((opened.pop(), onset))
-            elif not (seizures and onset <= seizures[-1][1] + UNTIMED_SEIZURE_S):
-                untimed.append(onset)
-        elif duration:
-            seizures.append((onset, onset + duration))
-        else:
-            opened.append(onset)
-    untimed = [mark for mark in sorted(untimed + opened) if not any(a <= mark <= b for a, b in seizures)]
-    if untimed:
-        warnings.warn(
-            f"{where}: the seizure marks at {_listing(f'{mark:g} s' for mark in untimed)} have no duration and no "
-            f"matching start or end; each counts as {UNTIMED_SEIZURE_S:g} s",
-            IctusWarning,
-            stacklevel=2,
-        )
-    return seizures + [(mark, mark + UNTIMED_SEIZURE_S) for mark in untimed]
+    @property
+    def stem(self) -> str:
+        return unpacked_name(self.path).stem if self.path else ""
 
 
 def fit_to_recording(where: str, seizures: Iterable[Sequence[float]], duration_s: float) -> tuple[Seizure, ...]:
@@ -83,18 +50,13 @@ def fit_to_recording(where: str, seizures: Iterable[Sequence[float]], duration_s
         fitted.append((onset, offset))
     if problems:
         warnings.warn(
-            f"{where}: seizure labels lie outside the recording's {duration_s:g} s: {_listing(problems)}",
+            f"{where}: seizure labels lie outside the recording's {duration_s:g} s: {listing(problems)}",
             IctusWarning,
             stacklevel=2,
         )
     return tuple(fitted)
 
 
-def _words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).lower()
-    return re.sub(r"[_\d]+", " ", spaced)
-
-
-def _listing(items: Iterable[str]) -> str:
+def listing(items: Iterable[str]) -> str:
     listed = list(items)
     return ", ".join(listed[:5]) + f" and {len(listed) - 5} more" * (len(listed) > 5)

@@ -1,6 +1,5 @@
 """Where a recording's labels are looked for, and which count when there are several."""
 
-import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,18 +7,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ictus import IctusError, IctusWarning
-from ictus._text import open_binary, read_text
+from ictus._text import open_binary, read_text, unpacked_name
 from ictus_sim._cells import plain_text
 from ictus_sim._labels import chb_mit, siena
-from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, seizures_in
+from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, listing
 from ictus_sim._labels.manifest import manifest_above, manifest_seizures
+from ictus_sim._labels.neighbours import (
+    DATA_SET_LIST,
+    FOLDER_WIDE,
+    HEAD_BYTES,
+    OWN_NAME,
+    Neighbours,
+    head_of,
+    neighbours_of,
+)
+from ictus_sim._labels.pairing import seizures_in
 from ictus_sim._labels.tables import holds_detections, read_table, table_seizures
 
 LIMIT_BYTES = 8 << 20
-_OWN_NAME = r"[_.-](?:events|labels|seizures|annotations)\.(?:tsv|csv|txt)"
-_FOLDER_WIDE = r"(?:labels|seizures|annotations)\.(?:tsv|csv)"
-_DATA_SET_LIST = r".*-summary\.txt|seizures-list-.*\.txt"
-_HEAD_BYTES = 4096
 
 
 class Labels(NamedTuple):
@@ -29,11 +34,13 @@ class Labels(NamedTuple):
 
 def is_label_file(path: Path) -> bool:
     """By its header or its name, unless it goes on like a table of samples, as eeg_with_labels.csv may."""
-    name, head = path.name.lower(), _head(path)
-    if re.fullmatch(rf"{_DATA_SET_LIST}|.*\.seizures", name) or re.match(rb"\W*onset\W+(?:duration|offset)", head):
+    name, head = unpacked_name(path).name.lower(), head_of(path)
+    if re.fullmatch(rf"{DATA_SET_LIST}|.*\.(?:seizures|csv_bi|tse(?:_bi)?)", name):
         return True
-    named = re.fullmatch(f".*{_OWN_NAME}|{_FOLDER_WIDE}", name) is not None
-    return named and (_mentions_onset(path) or len(head) < _HEAD_BYTES // 4)
+    if re.match(rb"\W*(?:onset\W+(?:duration|offset)|source: *seizeit)", head):
+        return True
+    named = re.fullmatch(f".*{OWN_NAME}|{FOLDER_WIDE}", name) is not None
+    return named and (_mentions_onset(path) or len(head) < HEAD_BYTES // 4)
 
 
 def read_labels(path: Path, target: Target) -> Labels:
@@ -46,7 +53,15 @@ def read_labels(path: Path, target: Target) -> Labels:
 
 def find_labels(target: Target, annotations: Sequence[Annotation]) -> Labels:
     """The first source that has seizures counts: files beside the recording, its own annotations, then a manifest."""
-    found = [(path, seizures) for path, seizures in _sources(target, annotations) if seizures is not None]
+    beside = neighbours_of(target.path) if target.path else Neighbours([], [], [])
+    sources = _sources(target, beside.readable, annotations)
+    found = [(path, seizures) for path, seizures in sources if seizures is not None]
+    if unread := beside.suspects + beside.general * (not found):
+        names = listing(path.name for path in unread)
+        message = (
+            f"{target.where}: {names} beside it may hold seizure labels, but {'are' if unread[1:] else 'is'} not read"
+        )
+        warnings.warn(f"{message}; give a table of onsets and offsets with --labels", IctusWarning, stacklevel=2)
     if not found:
         return Labels((), None)
     (path, seizures), *others = sorted(found, key=lambda source: not source[1])
@@ -63,50 +78,37 @@ def _agree(some: list[Seizure], others: list[Seizure]) -> bool:
     return len(some) == len(others) and all(abs(a - b) <= 1 for a, b in zip(*edges, strict=True))
 
 
-def _sources(target: Target, annotations: Sequence[Annotation]) -> Iterator[tuple[Path | None, list[Seizure] | None]]:
-    if target.path:
-        yield from ((path, _seizures_beside(path, target)) for path in _neighbours(target.path))
+def _sources(
+    target: Target, beside: Sequence[Path], annotations: Sequence[Annotation]
+) -> Iterator[tuple[Path | None, list[Seizure] | None]]:
+    yield from ((path, _seizures_beside(path, target)) for path in beside)
     yield target.path, seizures_in(target.where, annotations) or None
     if target.path and (manifest := manifest_above(target.path.parent)):
         yield manifest.path, manifest_seizures(manifest, target.path)
 
 
-def _neighbours(recording: Path) -> list[Path]:
-    """Files whose names say that they may label the recording, the most specific first."""
-    stem = re.escape(recording.stem.lower())
-    bids_stem = re.escape(re.sub(r"_i?eeg$", "", recording.stem.lower()))
-    patterns = [rf"{bids_stem}_events\.tsv", stem + _OWN_NAME, rf"{stem}\.(?:csv_bi|tsv|csv)", _DATA_SET_LIST]
-    patterns += [rf"{stem}\.edf\.seizures", _FOLDER_WIDE]
-    try:
-        names = sorted(set(os.listdir(recording.parent)) - {recording.name})
-    except OSError:
-        return []
-    matching = [name for pattern in map(re.compile, patterns) for name in names if pattern.fullmatch(name.lower())]
-    return [recording.with_name(name) for name in dict.fromkeys(matching) if not name.startswith("._")]
-
-
 def _seizures_beside(path: Path, target: Target) -> list[Seizure] | None:
     """Like `_seizures_in_file`, but wary, since nobody said that this file holds labels."""
-    assert target.path is not None
-    name = path.name.lower()
+    name = unpacked_name(path).name.lower()
     if name.endswith(".seizures"):
         return _seizures_in_file(path, target)
-    if re.fullmatch(_DATA_SET_LIST, name):
+    if re.fullmatch(DATA_SET_LIST, name):
         text = _text(path)
-        return _seizures_in_file(path, target) if chb_mit.is_summary(text) or siena.is_seizure_list(text) else None
-    sure = re.fullmatch(f".*{_OWN_NAME}", name) is not None
-    if not sure and not _mentions_onset(path):  # perhaps the same signals in another format
-        return None
-    table = read_table(path, _text(path))
+        if chb_mit.is_summary(text) or siena.is_seizure_list(text):
+            return _seizures_in_file(path, target)
+        return _not_used(path, "is not a list as CHB-MIT or Siena write it") if b"seiz" in head_of(path) else None
+    folder_wide = re.fullmatch(FOLDER_WIDE, name) is not None
+    sure = re.fullmatch(rf".*(?:{OWN_NAME}|\.tse(?:_bi)?|\.csv_bi)", name) is not None
+    if sure or folder_wide or _mentions_onset(path):
+        table = read_table(path, _text(path), needs_header=not sure)
+    else:  # perhaps the same signals in another format
+        table = None
     if table is None:
-        if sure:
-            warnings.warn(
-                f"{path}: is not a table of onsets and offsets, so it is not used", IctusWarning, stacklevel=2
-            )
-        return None
-    if not sure and not (table.has_header and ("file" in table.columns or not re.fullmatch(_FOLDER_WIDE, name))):
-        return None
-    if name != f"{target.path.stem.lower()}_events.tsv" or "confidence" not in table.columns:
+        looks_like_labels = sure or folder_wide or _is_short(path)
+        return _not_used(path, "is not a table with the header onset,offset") if looks_like_labels else None
+    if folder_wide and "file" not in table.columns:
+        return _not_used(path, "has no `file` column to say whose labels it holds")
+    if name != f"{target.stem.lower()}_events.tsv" or "confidence" not in table.columns:
         return table_seizures(table, target)
     # `ictus replay` writes its detections under this very name.
     if holds_detections(table):
@@ -120,30 +122,31 @@ def _text(path: Path) -> str:
     return plain_text(read_text(path, LIMIT_BYTES))
 
 
-def _head(path: Path) -> bytes:
-    """The start of a file in lower case, near enough to ASCII to look for words in, whatever its encoding."""
-    try:
-        with open_binary(path) as file:
-            return file.read(_HEAD_BYTES).replace(b"\0", b"").lower()
-    except IctusError:
-        return b""
+def _not_used(path: Path, reason: str) -> list[Seizure] | None:
+    warnings.warn(f"{path}: {reason}, so it is not used; see --labels", IctusWarning, stacklevel=2)
+    return None
+
+
+def _is_short(path: Path) -> bool:
+    """Too short to be a table of samples."""
+    head = head_of(path)
+    return 0 < len(head) < HEAD_BYTES // 2 and head.count(b"\n") < 64
 
 
 def _mentions_onset(path: Path) -> bool:
-    return re.search(rb"onset|start|begin", _head(path)) is not None and path.stat().st_size <= LIMIT_BYTES
+    return re.search(rb"onset|start|begin", head_of(path)) is not None and path.stat().st_size <= LIMIT_BYTES
 
 
 def _seizures_in_file(path: Path, target: Target) -> list[Seizure] | None:
     with open_binary(path) as file:
-        head = file.read(_HEAD_BYTES)
+        head = file.read(HEAD_BYTES)
         if chb_mit.is_wfdb(head):
             return chb_mit.wfdb_seizures(path, head + file.read(LIMIT_BYTES))
     text = _text(path)
-    stem = target.path.stem if target.path else ""
     if chb_mit.is_summary(text):
-        return chb_mit.summary_seizures(path, text, stem)
+        return chb_mit.summary_seizures(path, text, target.stem)
     if siena.is_seizure_list(text):
-        return siena.list_seizures(path, text, stem, target)
+        return siena.list_seizures(path, text, target.stem, target)
     if (table := read_table(path, text)) is not None:
         return table_seizures(table, target)
     if not text.strip():

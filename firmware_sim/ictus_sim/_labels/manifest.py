@@ -13,6 +13,7 @@ from ictus_sim._labels.annotations import Seizure
 
 MANIFEST = "manifest.csv"
 _LIMIT_BYTES = 64 << 20
+_MOST_CELLS = 2_000_000
 _SPAN = re.compile(r"(\d{1,9}(?:[.,]\d+)?) *- *(\d{1,9}(?:\.\d+|,\d+(?![\d.]* *-))?)")
 
 
@@ -48,11 +49,14 @@ def manifest_seizures(manifest: Manifest, recording: Path) -> list[Seizure] | No
 
 @lru_cache(maxsize=8)
 def _read(path: Path, *_version: int) -> dict[Path, dict[str, str]]:
-    lines = read_text(path, _LIMIT_BYTES).split("\n")
+    lines = read_text(path, _LIMIT_BYTES).split("\n", _MOST_CELLS)
     for position, line in enumerate(lines[:20]):
         for delimiter in ",;\t":
             headings = split_cells(line.lower(), delimiter)
             if "file" in headings and {"subject", "seizures"} & set(headings):
+                if len(lines) * max(len(headings), 8) > _MOST_CELLS:
+                    limit = _MOST_CELLS // max(len(headings), 8)
+                    raise IctusError(f"{path}: has more than the limit of {limit:,} rows for a manifest this wide")
                 cells = (split_cells(line, delimiter) + [""] * len(headings) for line in lines[position + 1 :])
                 rows = (dict(zip(headings, row, strict=False)) for row in cells)
                 return {absolute(path.parent / row["file"].replace("\\", "/")): row for row in rows if row["file"]}

@@ -1,12 +1,13 @@
-"""Labels in a table: SzCORE and BIDS event files, and plain lists of onsets and offsets."""
+"""Labels in a table: SzCORE and BIDS event files, TUH's and SeizeIT's, and plain lists of onsets and offsets."""
 
 import math
 import re
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path, PureWindowsPath
 
-from ictus import IctusError, IctusWarning
+from ictus import IctusError
+from ictus._text import unpacked_name
 from ictus_sim._cells import (
     DAY_S,
     SECONDS_IN,
@@ -23,7 +24,11 @@ from ictus_sim._cells import (
     to_number,
     without_padding,
 )
-from ictus_sim._labels.annotations import Annotation, Seizure, Target, names_seizure, seizures_in
+from ictus_sim._labels.annotations import Annotation, Seizure, Target
+from ictus_sim._labels.pairing import seizures_in
+from ictus_sim._labels.wording import Claim, mentions_seizure, read_wording
+
+MAX_ROWS = 100_000
 
 # Headings, in lower case and with only their letters. Of several for one role, the first listed wins.
 _ROLES = {
@@ -31,17 +36,24 @@ _ROLES = {
     "offset": ["(?:seizure|sz)?(?:offset|end|stop|to)s?(?:time)?"],
     "duration": ["(?:seizure|sz)?(?:duration|length|dur)"],
     "standard type": ["eventtype", "trialtype"],
-    "type": ["labels?|class|seizure|isseizure", "(?:seizure)?type|event|annotation|description"],
+    "type": ["labels?|class|seizure|isseizure", "(?:seizure)?type|event|annotations?|description|text"],
     "code": ["value"],
     "file": ["(?:file|record|recording|edf)(?:name)?|path"],
     "confidence": ["confidence"],
 }
 _SEIZURE_TYPE = re.compile(
-    r"1|true|yes|(?:(?:focal|generali[sz]ed|a?tonic|(?:myo)?clonic|absence|gtcs?|aware|impaired|awareness|partial"
-    r"|complex|simple|motor|subclinical|clinical|electrographic|bilateral|to)[ _-]*){1,8}"
+    r"1(?:\.0+)?|true|yes|(?:(?:focal|generali[sz]ed|a?tonic|(?:myo)?clonic|absence|gtcs?|aware|impaired|awareness"
+    r"|partial|complex|simple|motor|subclinical|clinical|electrographic|bilateral|to|non|convulsive|spasms?"
+    r"|fas?|fua|cps|sps)[ _-]*){1,8}"
 )
 _QUOTED_CELL = re.compile(r'(?<=[,;\t])"[^"]{0,2000}"(?=[,;\t\n]|$)')
-_BACKGROUND = re.compile(r"0|false|bckg|background|normal|none|(?:no|non|not|inter|pre|post)(?:\W?(?:seizure|ictal))?")
+_BACKGROUND = re.compile(
+    r"0(?:\.0+)?|false|bckg|background|normal|none|(?:no|non|not|inter|pre|post)(?:[\W_]?(?:seizure|ictal))?"
+    r"|null|artf|eyem|eybl|spsw|gped|pled|intr"  # TUH
+)
+# Tables without a header, which may hold nothing but these lines.
+_TSE = re.compile(r"\W*version *= *tse", re.IGNORECASE)
+_SEIZEIT = re.compile(r"\W*source: *seizeit", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -51,35 +63,58 @@ class LabelTable:
     rows: list[tuple[int, list[str]]]  # each with its line number
     has_header: bool
     decimal_comma: bool
+    only_seizures: bool = False  # whatever their type is called
 
     def cell(self, cells: list[str], role: str) -> str:
         index = self.columns[role][0] if role in self.columns else len(cells)
         return cells[index] if index < len(cells) else ""
 
 
-def read_table(path: Path, text: str) -> LabelTable | None:
+def read_table(path: Path, text: str, *, needs_header: bool = False) -> LabelTable | None:
     """None if the text has neither a header that names an onset nor rows that start with two times."""
     unbroken = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text)
-    lines = [(number, line) for number, line in enumerate(unbroken.split("\n"), 1) if not is_blank(line)]
+    numbered = ((number, line) for number, line in enumerate(unbroken.split("\n"), 1) if not is_blank(line))
+    lines = list(islice(numbered, MAX_ROWS + 101))
+    seizeit = bool(_SEIZEIT.match(text))
     for position, (_, line) in enumerate(lines[:100]):
         for delimiter in ("\t", ";", ",", "|", None):
             cells = without_padding(split_cells(line.lstrip("#% "), delimiter))
-            has_header = len(cells) > 1 and "onset" in _roles(cells)
-            if has_header or (not is_comment(line) and _starts_with_times(cells, line, delimiter)):
-                return _table(path, lines[position + has_header :], delimiter, cells if has_header else [])
-    return None
+            if _is_header(cells, in_prose=delimiter is None or is_comment(line)):
+                return _table(path, lines[position + 1 :], delimiter, cells)
+            if not is_comment(line) and _starts_with_times(cells, line, delimiter):
+                table = None if needs_header else _table(path, lines[position:], delimiter, [])
+                return table and replace(table, only_seizures=seizeit)
+    only_preamble = all(is_comment(line) or _TSE.match(line) for _, line in lines)
+    return _table(path, [], None, []) if only_preamble and (seizeit or _TSE.match(text)) else None
+
+
+def _is_header(cells: list[str], *, in_prose: bool) -> bool:
+    """A title may well hold a word like "from" or "start"."""
+    roles = _roles(cells)
+    return len(cells) > 1 and "onset" in roles and (not in_prose or len(roles) >= min(3, max(2, len(cells) / 2)))
 
 
 def _table(path: Path, lines: list[tuple[int, str]], delimiter: str | None, headings: list[str]) -> LabelTable:
+    if len(lines) > MAX_ROWS:
+        raise IctusError(f"{path}: has more than the limit of {MAX_ROWS:,} rows for a file of labels")
     rows = [(number, split_cells(line, delimiter)) for number, line in lines if not is_comment(line)]
     rows = [(number, cells) for number, cells in rows if cells != headings and not _are_units(cells)]
-    _check_widths(path, rows, len(headings) or 2)
     columns = _roles(headings or ["onset", "offset", "type"])
+    if delimiter is None:  # the words of the last column are not columns
+        last = (len(headings) or 3) - 1
+        rows = [(n, [*row[:last], " ".join(row[last:])] if _is_phrase(row[last:]) else row) for n, row in rows]
+    _check_widths(path, rows, len(headings))
     return LabelTable(path, columns, rows, bool(headings), has_decimal_commas([c for _, row in rows for c in row]))
 
 
+def _is_phrase(words: list[str]) -> bool:
+    return len(words) > 1 and all(to_number(word, True) is None for word in words[:2])
+
+
 def _are_units(cells: list[str]) -> bool:
-    return all(time_unit(unit) or not unit for unit in (cell.strip("()[]-") for cell in cells))
+    return not cells[0][:1].isdigit() and all(
+        time_unit(unit) or not unit for unit in (cell.strip("()[]-") for cell in cells)
+    )
 
 
 def _roles(headings: list[str]) -> dict[str, tuple[int, float]]:
@@ -96,6 +131,10 @@ def _roles(headings: list[str]) -> dict[str, tuple[int, float]]:
             for index, (name, seconds) in enumerate(names):
                 if re.fullmatch(pattern, name):
                     columns.setdefault(role, (index, seconds))
+    if any(re.fullmatch("event|annotations?|description|text", name) for name, _ in names):  # a log of notes
+        for index, (name, seconds) in enumerate(names):
+            if name in ("time", "timestamp"):
+                columns.setdefault("onset", (index, seconds))
     return columns
 
 
@@ -106,9 +145,11 @@ def _starts_with_times(cells: list[str], line: str, delimiter: str | None) -> bo
     return len(cells) > 1 and all(cell and any(read(cell) is not None for read in readers) for cell in cells[:2])
 
 
-def _check_widths(path: Path, rows: list[tuple[int, list[str]]], width: int) -> None:
+def _check_widths(path: Path, rows: list[tuple[int, list[str]]], named: int) -> None:
+    """Without a header, what follows the type is passed over: TUH puts a probability there."""
     for number, row in rows:
-        if any(to_number(cell, True) is not None for cell in row[width:] if cell):
+        typed = not named and len(row) > 2 and to_number(row[2], True) is None
+        if not typed and any(to_number(cell, True) is not None for cell in row[named or 2 :] if cell):
             raise IctusError(
                 f"{path}: line {number} has more numbers than there are named columns; give it a header such as "
                 "onset,offset, and with decimal commas separate the columns by semicolons"
@@ -128,31 +169,45 @@ def table_seizures(table: LabelTable, target: Target) -> list[Seizure] | None:
         rows = [(number, cells) for number, cells in rows if _names(table.cell(cells, "file"), target.path)]
         if not rows:
             return None
-    notes, unknown = [], set()
+    notes, uncounted = [], []
     for number, cells in rows:
         kind = _type(table, cells)
-        if names_seizure(kind):
+        claim = read_wording(kind).claim
+        if claim in (Claim.SEIZURE, Claim.BARE, Claim.STOP):
             if table.cell(cells, "onset") or "file" not in table.columns:  # a file may be listed as free of seizures
                 notes.append(_note(table, number, cells, kind, target))
-        elif not kind or not ({"standard type", "code"} & table.columns.keys() or _BACKGROUND.fullmatch(kind.lower())):
-            unknown.add(kind[:40])
-    if unknown:
-        message = f"{table.path}: rows of type {', '.join(map(repr, sorted(unknown)[:5]))} do not count as seizures"
-        warnings.warn(message, IctusWarning, stacklevel=2)
-    return seizures_in(str(table.path), notes)
+        else:
+            uncounted += _worth_naming(table, cells, kind)
+    return seizures_in(str(table.path), notes, uncounted)
+
+
+def _worth_naming(table: LabelTable, cells: list[str], kind: str) -> list[str]:
+    """Of a row that does not count, the texts that the user may have meant to. A log of events has many that do not."""
+    is_log = bool({"standard type", "code"} & table.columns.keys())
+    if _BACKGROUND.fullmatch(kind.lower()):
+        return [kind] * (is_log and mentions_seizure(kind))
+    if not is_log or not kind or read_wording(kind).claim is Claim.DOUBTFUL:
+        return [kind]
+    remarks = (cell for cell in cells if not cell[:1].isdigit() and cell != table.cell(cells, "file"))
+    return [remark for remark in remarks if read_wording(remark).claim is Claim.SEIZURE]
 
 
 def _names(cell: str, recording: Path) -> bool:
     parts = [part.casefold() for part in PureWindowsPath(cell).parts]
     own = [plain_text(part).casefold() for part in recording.absolute().parts]
-    return bool(parts) and parts[-1] in (own[-1], PureWindowsPath(own[-1]).stem) and parts[-2:-1] in ([], own[-2:-1])
+    return (
+        bool(parts) and parts[-1] in (own[-1], unpacked_name(Path(own[-1])).stem) and parts[-2:-1] in ([], own[-2:-1])
+    )
 
 
 def _type(table: LabelTable, cells: list[str]) -> str:
     if "standard type" in table.columns or ("code" in table.columns and "type" not in table.columns):
-        return table.cell(cells, "standard type") or table.cell(cells, "code")
+        kinds = [kind for role in ("standard type", "type", "code") if (kind := table.cell(cells, role))]
+        return next((kind for kind in kinds if kind.lower() != "n/a"), kinds[0] if kinds else "")
     kind = table.cell(cells, "type")
-    return "seizure" if not kind or _SEIZURE_TYPE.fullmatch(kind.lower()) else kind
+    if _BACKGROUND.fullmatch(kind.lower()):
+        return kind
+    return "seizure" if not kind or table.only_seizures or _SEIZURE_TYPE.fullmatch(kind.lower()) else kind
 
 
 def _note(table: LabelTable, number: int, cells: list[str], kind: str, target: Target) -> Annotation:

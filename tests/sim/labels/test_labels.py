@@ -1,3 +1,4 @@
+import gzip
 from datetime import datetime
 
 import pytest
@@ -37,7 +38,7 @@ def opened(tmp_path):
 
 
 def test_annotations_with_a_duration_or_an_end_mark(opened):
-    others = ["no seizure", "Post-ictal slowing", "interictal spike", "seizure free", "Sleep stage W", "size check"]
+    others = ["interictal spike", "Sleep stage W", "size check"]
     notes = [(40, 0, "Seizure onset"), (55.25, 0, "SeizureEnd"), (10.5, 9.5, "sz_foc_ia"), (12, 3, "seizure")]
     recording = opened(notes=notes + [(1, 2, text) for text in others])
     assert (recording.seizures, recording.label_path) == (TWO, recording.path)
@@ -70,6 +71,10 @@ def test_a_table_reads_the_same_however_it_was_saved(opened, way, header):
         'start,end,notes\n0:10.5,0:20,"woke up,\nthen slept"\n00:00:40,00:00:55.25,\n',
         "start,end\n10:20:40.5,10:20:50\n2024-03-02 10:21:10,2024-03-02T10:21:25.25\n",
         "file,onset,offset\nrec.edf,10.5,20\nother.edf,1,2\nREC,40,55.25\n",
+        "version = tse_v1.0.0\n\n0 10.5 bckg 1.0\n10.5 20 seiz 1.0\n20 40 artf 1.0\n40 55.25 cpsz 0.9\n",
+        "Exported from the ward's log\nonset offset type\n10.5 20 focal seizure\n40 55.25 non-convulsive\n",
+        "Time,Annotation\n10.5,sz onset\n20,sz end\n40,EEG onset\n55.25,EEG offset\n",
+        "onset\tduration\ttrial_type\tvalue\n10.5\t9.5\tn/a\tseizure\n40\t15.25\tsz\t1\n",
         "# TUH\nchannel,start_time,stop_time,label\nTERM,10.5,20,seiz\nTERM,20,40,bckg\nTERM,40,55.25,fnsz\n",
     ],
 )
@@ -86,6 +91,7 @@ def test_tables(opened, table):
         ("onset,offset\n#REF!,20\n", "line 2 has no onset"),
         ("file,onset,offset\nother.edf,1,2\n", "says nothing of rec.edf"),
         ("when,what\nnoon,seizure\n", "no labels found"),
+        pytest.param("1,2\n" * 100_001, "limit of 100,000 rows", id="rows"),
         (SUMMARY, "says nothing of rec.edf"),
     ],
 )
@@ -120,8 +126,58 @@ def test_labels_are_found_beside_the_recording(opened, name, beside):
 
 
 def test_neighbours_that_are_not_its_labels_are_left_alone(opened):
-    beside = {"rec.csv": table_text(noise(99, 2)), "rec2_labels.csv": "1,2", "labels.csv": "onset,offset\n1,2"}
+    beside = {"rec.csv": table_text(noise(99, 2)), "rec2_labels.csv": "1,2"}
+    beside |= {"rec_2.edf": "", "rec_2_labels.xlsx": "PK", "rec_report.html": "1 seizure", "rec.review.json": "seizure"}
     assert opened(beside | {"lab-summary.txt": "All went well."}).label_path is None
+
+
+SEIZEIT = '# Source: SeizeIt1\n# Seizure Type: "FA"= Focal Awareness\n \n\n'
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "seizures"),
+    [
+        ("rec.tse", "version = tse_v1.0.0\n\n0.0 10.5 bckg 1.0\n10.5 20 gnsz 1.0\n40 55.25 tcsz 1.0\n", TWO),
+        ("rec.tse_bi", "version = tse_v1.0.0\n\n0.0000 60.0000 bckg 1.0000\n", ()),
+        ("rec_a1.tsv", SEIZEIT + "10.5\t20\tF-BTC\tHem:L, Orig:Temp, bhe: 0\n40\t55.25\tNC\tHem:NC\n", TWO),
+        ("rec_a1.tsv", "10.5\t20\tFIA\tleft\n40\t55.25\tFA\tleft\n", TWO),
+        ("rec_a1.tsv", SEIZEIT, ()),
+        ("rec_events.tsv.gz", gzip.compress(b"onset,offset\n10.5,20\n40,55.25\n", mtime=0), TWO),
+    ],
+)
+def test_the_label_files_of_data_sets(opened, name, text, seizures):
+    recording = opened({name: text})
+    assert (recording.seizures, recording.label_path.name) == (seizures, name)
+
+
+def test_a_seizeit_seizure_without_an_end(opened):
+    with pytest.warns(IctusWarning, match="marks at 9 s"):
+        assert opened({"rec_a1.tsv": SEIZEIT + "9\tNone\tFIA\tHem:L\n"}).seizures == ((9, 10),)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("rec.lbl", "version = lbl_v1.0.0"),
+        ("rec_seizures.xlsx", "PK"),
+        ("rec_annotations.edf", "0"),
+        ("rec.json", '{"seizures": [[10, 40]]}'),
+        ("rec.txt", "Seizure from 10 to 40 s"),
+        ("rec_times.txt", "10 40\n"),
+        ("rec.csv", "10,40\n"),
+        ("rec_labels.csv", "ten,forty\n"),
+        ("labels.csv", "onset,offset\n1,2"),
+        ("seizure_times.xlsx", "PK"),
+    ],
+)
+def test_a_neighbour_that_looks_like_labels_and_is_not_read_is_named(opened, name, text):
+    with pytest.warns(IctusWarning, match=name):
+        assert opened({name: text}).label_path is None
+
+
+def test_a_seizure_in_another_column_of_a_log_is_named(opened):
+    with pytest.warns(IctusWarning, match="'had a seizure' do not count"):
+        assert opened(labels="onset,duration,trial_type,note\n5,9,comment,had a seizure\n").seizures == ()
 
 
 def test_a_manifest_gives_labels(opened):
