@@ -1,3 +1,4 @@
+import gzip
 import pickle
 
 import pytest
@@ -80,18 +81,32 @@ def test_any_folder(tmp_path):
 def test_nothing_to_find(tmp_path):
     with pytest.raises(IctusError, match="no such file"):
         find_recordings([tmp_path / "absent"])
-    build(tmp_path, "a.vhdr")
-    with pytest.raises(IctusError, match=r"holds no recordings.*a\.vhdr"):
+    build(tmp_path, "a.xdf")
+    with pytest.raises(IctusError, match=r"holds no recordings.*a\.xdf"):
         find_recordings([tmp_path])
     build(tmp_path, "b.edf")
-    with pytest.warns(IctusWarning, match=r"a\.vhdr"):
+    with pytest.warns(IctusWarning, match=r"a\.xdf"):
         find_recordings([tmp_path])
+
+
+@pytest.mark.parametrize("name", ["b.mat", "b.edf.gz", "b.zip", "b.csv.bz2", "b.mff/signal1.bin", "b-epo.fif"])
+def test_a_file_that_may_hold_eeg_is_not_passed_over_in_silence(tmp_path, name):
+    build(tmp_path, "a.edf", name)
+    with pytest.warns(IctusWarning, match=f"{name.split('/')[0]} is in a format that is not read"):
+        assert list(subjects(tmp_path)) == ["a.edf"]
+
+
+def test_packed_and_unreadable_tables_are_listed(tmp_path):
+    save(tmp_path / "night.csv.gz", gzip.compress(table_text(noise(100, 2)).encode()))
+    save(tmp_path / "commas.csv", table_text(noise(100, 2), "C3,C4").replace(".", ","))
+    assert subjects(tmp_path) == {"commas.csv": ("commas", True), "night.csv.gz": ("night", True)}
 
 
 @pytest.mark.parametrize(
     "names",
     [
         ["z/chb01_03_at00090", "a/chb01_03_at02986", "chb01_16", "chb01_16+", "chb21_01"],
+        ["P_ID10_r2", "P_ID10_r10"],
         ["chb17a_08", "chb17b_01"],
         ["PN10-2", "PN10-4.5.6", "PN10-10"],
         ["sub-1_ses-1_run-2_eeg", "sub-1_ses-1_run-10_eeg", "sub-1_ses-2_run-1_eeg"],

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ictus import IctusError
-from ictus._text import read_text
+from ictus._text import read_text, unpacked_name
 
 DESCRIPTION = "dataset_description.json"
 SIDE_FOLDERS = ("derivatives", "sourcedata", "code", "stimuli", "phenotype")
@@ -14,7 +14,7 @@ SIDE_FOLDERS = ("derivatives", "sourcedata", "code", "stimuli", "phenotype")
 def is_side_file(path: Path) -> bool:
     """A BIDS name that ends in anything but EEG: heart, muscle and movement signals, or tables about the EEG."""
     other = r"ecg|emg|eog|mov|motion|physio|stim|beh|channels|electrodes|scans|sessions"
-    return re.fullmatch(rf"sub-\w+_.*(?<=_)(?:{other})|participants", path.stem) is not None
+    return re.fullmatch(rf"sub-\w+_.*(?<=_)(?:{other})|participants", unpacked_name(path).stem) is not None
 
 
 def dataset_root(path: Path) -> Path | None:

@@ -1,20 +1,34 @@
 """Listing the recordings in files and folders, without reading their signals."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 
 from ictus import IctusError, IctusWarning
+from ictus._text import unpacked_name
 from ictus_sim._datasets import bids
 from ictus_sim._datasets.entry import Entry, natural_order
 from ictus_sim._datasets.subjects import canonical_subject, guess_subject, known_subject, start_order
 from ictus_sim._labels import MANIFEST, absolute, is_label_file, manifest_above
-from ictus_sim._recordings import MNE_SUFFIXES, holds_samples, peek_header
+from ictus_sim._recordings import (
+    NEEDS_MNE,
+    OTHER_FORMATS,
+    has_mne,
+    header_beside,
+    holds_samples,
+    is_mne_format,
+    peek_header,
+)
 
 _EDF_SUFFIXES = (".edf", ".bdf")
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
+_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".easy")
+# Files that may hold EEG, and that a folder's listing leaves out.
+_UNREAD_SUFFIXES = (*OTHER_FORMATS, ".mat", ".h5", ".hdf5", ".npz", ".parquet", ".rec", ".dat", ".asc", ".fif", ".muse")
+_ARCHIVE_SUFFIXES = (".gz", ".tgz", ".zip", ".bz2", ".xz", ".zst", ".7z", ".rar", ".tar")
+_FIF_BUT_NOT_RAW = re.compile(r".*[-_](?:epo|ave|cov|ica|trans|eve|fwd|inv|proj|annot|src)\.fif(?:\.gz)?")
 
 
 def find_recordings(paths: Sequence[Path]) -> list[Entry]:
@@ -40,13 +54,32 @@ def _recordings_in(folder: Path) -> list[Path]:
     for manifest in {m.path: m for m in map(manifest_above, {folder, *(path.parent for path in files)}) if m}.values():
         # A listed file that is missing stays in, so that opening it reports the loss.
         found |= {path: folder / path.relative_to(base) for path in manifest.rows if path.is_relative_to(base)}
-    foreign = [path for path in files if path.suffix.lower() in MNE_SUFFIXES]
-    advice = foreign and f"{len(foreign)} files such as {foreign[0].name} are in a format that is not read"
+    unread = [path for path in files if absolute(path) not in found and _may_hold_eeg(path)]
+    advice = _advice(unread)
     if not found:
-        raise IctusError(f"{folder}: holds no recordings (EDF, BDF, NumPy or text){f'; {advice}' if advice else ''}")
+        raise IctusError(f"{folder}: holds no recordings that can be read{f'; {advice}' if advice else ''}")
     if advice:
-        warnings.warn(f"{folder}: {advice}; convert them to EDF", IctusWarning, stacklevel=2)
+        warnings.warn(f"{folder}: {advice}", IctusWarning, stacklevel=2)
     return list(found.values())
+
+
+def _may_hold_eeg(path: Path) -> bool:
+    """Of a file that is not listed as a recording."""
+    suffix, inner = path.suffix.lower(), unpacked_name(path)
+    if header_beside(path) or bids.is_side_file(path) or _is_copy(path):
+        return False
+    if inner.suffix.lower() in _TEXT_SUFFIXES:
+        return False
+    return is_mne_format(path) or suffix in _UNREAD_SUFFIXES + _ARCHIVE_SUFFIXES
+
+
+def _advice(unread: list[Path]) -> str:
+    if not unread:
+        return ""
+    examples = ", ".join(list({path.suffix.lower(): path.name for path in reversed(unread)}.values())[::-1][:5])
+    files = f"{examples} is" if len(unread) == 1 else f"{len(unread)} files such as {examples} are"
+    extra = f", or for those that MNE reads, {NEEDS_MNE}" * (any(map(is_mne_format, unread)) and not has_mne())
+    return f"{files} in a format that is not read; unpack or convert to EDF{extra}"
 
 
 def _walk(folder: Path, seen: set[str]) -> Iterator[Path]:
@@ -60,7 +93,7 @@ def _walk(folder: Path, seen: set[str]) -> Iterator[Path]:
         warnings.warn(f"{folder}: cannot be listed: {error.strerror}", IctusWarning, stacklevel=2)
         return
     for name in names:
-        if not os.path.isdir(folder / name):
+        if not os.path.isdir(folder / name) or name.lower().endswith((".mff", ".mefd")):
             yield folder / name
         elif not (name in bids.SIDE_FOLDERS and bids.DESCRIPTION in names):
             yield from _walk(folder / name, seen)
@@ -68,12 +101,25 @@ def _walk(folder: Path, seen: set[str]) -> Iterator[Path]:
 
 def _is_recording(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if bids.is_side_file(path) or is_label_file(path) or path.name == MANIFEST:
+    if bids.is_side_file(path) or path.name == MANIFEST:
         return False
-    if suffix in _TEXT_SUFFIXES:
-        beside_edf = any(os.path.exists(path.with_suffix(other)) for other in _EDF_SUFFIXES)  # its labels, or a copy
-        return not beside_edf and holds_samples(path)
-    return suffix == ".npy" or (suffix in _EDF_SUFFIXES and _peek(path)[1])
+    if suffix in _EDF_SUFFIXES:
+        return _peek(path)[1]
+    if _is_copy(path) or header_beside(path):
+        return False
+    if is_mne_format(path):
+        return has_mne() and not _FIF_BUT_NOT_RAW.fullmatch(path.name)
+    if unpacked_name(path).suffix.lower() in _TEXT_SUFFIXES:
+        return not is_label_file(path) and holds_samples(path)
+    return suffix == ".npy"
+
+
+def _is_copy(path: Path) -> bool:
+    """The same name as an EDF, or as itself unpacked, or a later part of a FIF file that is read with the first."""
+    inner = unpacked_name(path)
+    twins = [inner.with_suffix(suffix) for suffix in _EDF_SUFFIXES if inner.suffix.lower() != ".npy"] + [inner]
+    twins += [path.with_name(re.sub(r"(?<=raw|eeg)-\d+(?=\.fif)", "", path.name))]
+    return any(twin != path and os.path.exists(twin) for twin in twins)
 
 
 def _peek(path: Path) -> tuple[datetime | None, bool]:

@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+from ictus._text import unpacked_name
 from ictus_sim._datasets import bids
 
 _CHB_MIT = re.compile(r"chb(\d\d)([a-z]?)_(\d+)(\+?)", re.IGNORECASE)
 _SIENA = re.compile(r"PN(\d\d)-(\d+)", re.IGNORECASE)
 _TUH = re.compile(r"([a-z]{8}|\d{8})_s(\d{3})_t(\d{3})")
+_SEIZEIT = re.compile(r"(P_ID\d+)_r(\d+)")
 _SLEEP_EDF = re.compile(r"SC4(\d\d)\d[EFG]0")
 _MOTOR_IMAGERY = re.compile(r"S(\d{3})R\d\d\.edf")
 _ARITHMETIC = re.compile(r"Subject(\d\d)_[12]\.edf")
@@ -33,6 +35,8 @@ def known_subject(path: Path) -> tuple[str, str] | None:
         return f"PN{match[1]}", "siena"
     if match := _TUH.match(path.name):
         return match[1], "tuh"
+    if match := _SEIZEIT.match(path.name):
+        return match[1], "seizeit"
     if match := _SLEEP_EDF.match(path.name):
         return f"sleepedf{match[1]}", "sleepedf"
     if match := _MOTOR_IMAGERY.fullmatch(path.name):
@@ -50,7 +54,7 @@ def guess_subject(path: Path, top: Path) -> str:
     folders = path.relative_to(top).parts[:-1]
     names = [match[0] for match in [_PERSON.match(path.stem)] if match]
     names += [name for name in reversed((top.name, *folders)) if _PERSON.fullmatch(name)]
-    return canonical_subject([*names, *reversed(folders), path.stem][0])
+    return canonical_subject([*names, *reversed(folders), unpacked_name(path).stem][0])
 
 
 def start_order(path: Path) -> tuple[int, ...]:
@@ -61,4 +65,6 @@ def start_order(path: Path) -> tuple[int, ...]:
         return int(match[2]), offset
     if match := _TUH.match(path.name):
         return int(match[2]), int(match[3])
+    if match := _SEIZEIT.match(path.name):
+        return (int(match[2]),)
     return bids.run_order(path) if _BIDS.match(path.stem) else ()

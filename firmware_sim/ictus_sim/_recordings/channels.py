@@ -19,21 +19,29 @@ _NOT_EEG = {
     "eyes": r"\w{0,2}eog\w*|loc|roc|luc|rlc|lue|rae|eye\w*|pg",
     "muscle": r"\w?emg\w*|chin|leg|[lr]leg|tib\w*|[lr]at|submental",
     "breathing": r"resp\w*|thor\w*|abd\w*|chest|\w*flow|air|nasal|snor\w*|s[ap]o|osat|ox|etco|co|[cb]pap|effort",
-    "movement": r"acc|acc[xyz]|accel\w*|gyr\w*|mag|mag[xyz]|magnet\w*|[ag][xyz]|pos|position|motion|rotation|body",
+    "movement": r"acc|acc[xyz]|accel\w*|gyr\w*|mag|mag[xyz]|magnet\w*|[ag][xyz]|pos|position|motion|rotation|body"
+    r"|mot|mems|quaternion",
     "status or markers": r"status|stat|stim?|stimulus|trig\w*|mark\w*|mk|mkr|event\w*|annot\w*|photic|phot|sync"
-    r"|label\w*|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|valid\w*|interpolated",
+    r"|label\w*|class|target|seizures?|stage|hypno\w*|battery|batt|quality|cq|imp|impedance|valid\w*|interpolated"
+    r"|hsi|eq|headband\w*|elements|resist\w*|contact|flags?|comments?|notes?",
+    "derived from EEG": r"delta|theta|alpha|beta|gamma|pow|power|psd|pm|attention|meditation|mellow|concentration",
     "time": r"t|time\w*|\w*time|date\w*|secs?|seconds|ms|millis\w*|micros|elapsed|clock|ts|utc|unix\w*|lsl",
     "an index": r"index|idx|samples?|sample(?:index|num|number|no|id)|count|counter|packet\w*|package\w*|seq\w*|frame"
     r"|id|n|i|nr|no|row|unnamed|epoch",
-    "another sensor": r"temp|temperature|light|gsr|eda|vns|aux\w*|analog\w*|digital|dc|other|misc|unused|not|bp|sound",
+    "another sensor": r"temp|temperature|light|gsr|eda|vns|aux\w*|analog\w*|digital|dc|other|misc|unused|not|bp|sound"
+    r"|optics",
 }
-_NUMBERED = re.compile(r"(?:ch|chan|channel|exg|exg channel|e|electrode|col|column|signal)?[ _#.-]*\d+", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"(?:ch|chan|channel|exg|exg channel|eeg|e|electrode|col|column|signal)?[ _#.-]*\d+", re.IGNORECASE
+)
 
 
 def other_kind(label: str) -> str | None:
     """What a label says that its signal is, if that is not EEG."""
     text = label.lower()
     words = re.findall(r"[a-z]+", text)
+    if not electrodes(label):  # RawCq, BatteryPercent
+        words += re.findall(r"[a-z]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label).lower())
     if re.fullmatch(r"e[12]-[am][12]", text):  # the eye leads of a sleep study
         return "eyes"
     if text in ("subject", "patient", "trial"):
@@ -49,7 +57,7 @@ def other_kind(label: str) -> str | None:
 def choose_channels(where: str, columns: Sequence[Column], wanted: ChannelChoice | None) -> list[str]:
     """For each column, the reason that it is left out, or "" if it is used."""
     if wanted is None:
-        reasons = _reasons_against(columns)
+        reasons = _reasons_against(where, columns)
     else:
         named = _named(where, columns, wanted)
         reasons = ["" if index in named else "not chosen with --channels" for index in range(len(columns))]
@@ -79,24 +87,33 @@ def choose_channels(where: str, columns: Sequence[Column], wanted: ChannelChoice
     return reasons
 
 
-def _reasons_against(columns: Sequence[Column]) -> list[str]:
+def _reasons_against(where: str, columns: Sequence[Column]) -> list[str]:
     reasons = [_not_eeg(column) or _unreadable(column) for column in columns]
     axes = {column.label.lower(): index for index, column in enumerate(columns)}
     if {"x", "y", "z"} <= axes.keys():  # alone, x or y is just somebody's name for the signal
         for axis in "xyz":
             reasons[axes[axis]] = "not EEG: movement"
-    left = [column for column, reason in zip(columns, reasons, strict=True) if not reason]
-    full_cover = covers_scalp([column.label for column in left])
-    plain = [column for column in left if _plainly_eeg(column)]
+    left = {index: column for index, column in enumerate(columns) if not reasons[index]}
+    strangers = {index: column for index, column in left.items() if not electrodes(column.label)}
+    named = len(left) - len(strangers)
+    plain = [column for column in left.values() if _plainly_eeg(column)]
     in_volts = any(column.unit for column in plain)
-    for index, column in enumerate(columns):
-        if reasons[index] or electrodes(column.label):
-            continue
-        if full_cover:
-            reasons[index] = "not a scalp electrode, and the 10-20 set is there"
-        elif plain and not _plainly_eeg(column) and not _may_be_eeg(column, in_volts):
-            reasons[index] = "not named as EEG, unlike other signals"
-    return reasons
+    likely = [index for index, column in strangers.items() if column.is_eeg or _may_be_eeg(column, in_volts)]
+    if covers_scalp([column.label for column in left.values()]):
+        out = dict.fromkeys(strangers, "not a scalp electrode, and the 10-20 set is there")
+    elif named and named >= len(likely):  # among more strangers, as on a grid, C3 is a contact that bears its name
+        out = dict.fromkeys(strangers, "not an electrode, unlike other signals")
+        if likely:
+            listed = printable(", ".join(columns[index].label for index in likely))
+            message = f"{where}: only the named electrodes are used, not {listed}; choose with --channels"
+            warnings.warn(message, IctusWarning, stacklevel=3)
+    else:
+        kept = {
+            *likely,
+            *(index for index, column in strangers.items() if not plain or (_plainly_eeg(column) and not named)),
+        }
+        out = dict.fromkeys(strangers.keys() - kept, "not named as EEG, unlike other signals")
+    return [out.get(index, reason) for index, reason in enumerate(reasons)]
 
 
 def _plainly_eeg(column: Column) -> bool:

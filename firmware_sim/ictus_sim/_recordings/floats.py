@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ictus import Gap, IctusError, IctusWarning
 from ictus._stream import FULL_SCALE, Counts
 from ictus_sim._recordings.source import Source, Stream
-from ictus_sim._recordings.units import check_amplitude, stated_microvolts, window_swings
+from ictus_sim._recordings.units import check_amplitude, refuse_clipping, stated_microvolts, window_swings
 
 Values = NDArray[np.float64]
 
@@ -35,6 +35,7 @@ class _Survey:
 
     samples: int = 0
     lost: int = 0
+    clipped: int = 0  # values
     peak_uv: float = 0.0
     whole_microvolts: bool = True
     swings_uv: list[Values] = field(default_factory=list)
@@ -55,7 +56,13 @@ class FloatSource(Source):
         factors = [unit or stated_microvolts(self.where, column.label, column.unit) for column in columns]
         survey = self._survey(chosen, factors)
         if not self.trusted_unit or unit:
-            check_amplitude(self.where, np.concatenate(survey.swings_uv), factors[0], insisted=unit is not None)
+            swings_uv = np.concatenate(survey.swings_uv)
+            if 2 * survey.clipped >= (survey.samples - survey.lost) * len(chosen):
+                refuse_clipping(self.where, swings_uv, survey.peak_uv, factors[0])
+            check_amplitude(self.where, swings_uv, factors[0], insisted=unit is not None)
+        if survey.clipped:
+            message = f"{self.where}: {survey.clipped:,} values are beyond {FULL_SCALE[1] / 1e6:.1f} V and are clipped"
+            warnings.warn(f"{message}; check --unit and --channels", IctusWarning, stacklevel=2)
         step, count = self._step(survey), len(chosen)
         read = partial(self._counts, chosen, factors, step)
         return Stream(columns[0].rate_hz, survey.samples, [step] * count, [0.0] * count, [FULL_SCALE] * count, read)
@@ -70,6 +77,8 @@ class FloatSource(Source):
                 continue
             survey.samples += len(block)
             survey.peak_uv = max(survey.peak_uv, float(np.abs(block).max()))
+            if survey.peak_uv > FULL_SCALE[1]:
+                survey.clipped += int(((block < FULL_SCALE[0]) | (block > FULL_SCALE[1])).sum())
             survey.whole_microvolts = survey.whole_microvolts and bool(np.abs(block - np.rint(block)).max() < 1e-3)
             if number % stride == 0 or not survey.swings_uv:
                 survey.swings_uv.append(window_swings(block, 16))

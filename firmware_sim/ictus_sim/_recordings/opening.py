@@ -8,20 +8,45 @@ from typing import Any
 
 from ictus import IctusError, IctusWarning
 from ictus._stream import MIN_RATE_HZ
-from ictus._text import open_binary
-from ictus_sim._labels import Labels, Target, find_labels, fit_to_recording, is_label_file, read_labels, seizures_in
-from ictus_sim._recordings.arrays import MneSource
+from ictus._text import GZIP_MARK, open_binary, open_unpacked, unpacked_name
+from ictus_sim._labels import (
+    Labels,
+    Target,
+    find_labels,
+    fit_to_recording,
+    is_label_file,
+    mentions_seizure,
+    read_labels,
+    seizures_in,
+)
 from ictus_sim._recordings.channels import ChannelChoice
 from ictus_sim._recordings.edf import EdfSource, looks_like_edf, read_annotations
 from ictus_sim._recordings.recording import Recording, assemble
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Source
 from ictus_sim._recordings.tables import NpySource, open_text_table
+from ictus_sim._recordings.through_mne import MneSource, header_beside, is_mne_format, open_through_mne
 from ictus_sim._recordings.units import parse_unit_option
 
-MNE_SUFFIXES = (".vhdr", ".set", ".fif", ".gdf", ".cnt", ".mff", ".eeg", ".nxe", ".lay")
+OTHER_FORMATS = (
+    ".gdf",
+    ".cnt",
+    ".mff",
+    ".nxe",
+    ".nedf",
+    ".xdf",
+    ".xdfz",
+    ".nwb",
+    ".trc",
+    ".mefd",
+    ".cdt",
+    ".e",
+    ".erd",
+)
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive, spreadsheet or .npz; unpack it, or save it as CSV or .npy",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"BZh9": "compressed with bzip2; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"\x89HDF": "an HDF5 file; save it as EDF, CSV or .npy",
     b"MATLAB": "a MATLAB file; save it as EDF, CSV or .npy",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
     b"/annex/objects": "a git-annex pointer; fetch the file itself with datalad get",
@@ -45,13 +70,14 @@ def open_recording(
     """
     factor = None if unit is None else parse_unit_option(unit)
     path = Path(source) if isinstance(source, str | os.PathLike) else None
+    path = path and (header_beside(path) or path)
     if rate_hz is not None and not MIN_RATE_HZ <= rate_hz <= MAX_FILE_RATE_HZ:
         raise IctusError(
             f"{path or 'the recording'}: --rate {rate_hz:g} is outside the supported "
             f"{MIN_RATE_HZ} to {MAX_FILE_RATE_HZ} Hz"
         )
     opened = _open_raw(source) if path is None else _open_file(path, rate_hz)
-    recording = assemble(opened, path, path.stem if path else "raw", channels, factor)
+    recording = assemble(opened, path, unpacked_name(path).stem if path else "raw", channels, factor)
     stated = max(signal.rate_hz for signal in recording.signals if signal.used)
     if rate_hz is not None and abs(stated - rate_hz) > 1e-3 * stated:
         message = f"{opened.where}: states a rate of {stated:g} Hz, so --rate {rate_hz:g} is not used"
@@ -61,7 +87,16 @@ def open_recording(
         found = _given_labels(Path(labels), target)
     else:  # a Raw may have been cropped, so only its own annotations are sure to fit it
         found = find_labels(target._replace(path=path), opened.annotations)
+        if not found.seizures:
+            _warn_of_labels_among_signals(opened)
     return replace(recording, seizures=found.seizures, label_path=found.path)
+
+
+def _warn_of_labels_among_signals(source: Source) -> None:
+    places = [f"the signal {column.label!r}" for column in source.columns if mentions_seizure(column.label)]
+    if place := next(iter(places), source.remark):
+        message = f"{source.where}: {place} may mark seizures, but labels are not read from among the samples"
+        warnings.warn(f"{message}; give a table of onsets and offsets with --labels", IctusWarning, stacklevel=3)
 
 
 def _file_of(raw: Any) -> Path | None:
@@ -93,13 +128,19 @@ def _open_file(path: Path, rate_hz: float | None) -> Source:
     if not head:
         raise IctusError(f"{path}: the file is empty")
     for magic, what in _FOREIGN.items():
-        if head.startswith(magic):
+        if head.startswith(magic) and not (magic == b"MATLAB" and is_mne_format(path)):
             raise IctusError(f"{path}: is {what}")
+    if is_mne_format(path) and not looks_like_edf(head):
+        return open_through_mne(path)
+    if head.startswith(GZIP_MARK):
+        with open_unpacked(path) as file:
+            if looks_like_edf(inner := file.read(256)) or inner.startswith(b"\x93NUMPY"):
+                raise IctusError(f"{path}: is compressed with gzip, which only text may be; unpack it first")
     if head.startswith(b"\x93NUMPY"):
         return NpySource(path, rate_hz)
     if looks_like_edf(head) or path.suffix.lower() in (".edf", ".bdf"):
         return EdfSource(path)
-    if path.suffix.lower() in MNE_SUFFIXES:
+    if path.suffix.lower() in OTHER_FORMATS:
         raise IctusError(f"{path}: this format is not read; convert it to EDF, or pass an MNE Raw to open_recording")
     if is_label_file(path):
         raise IctusError(f"{path}: holds labels, not signals; give it with --labels beside a recording")

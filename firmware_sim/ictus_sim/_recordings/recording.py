@@ -1,6 +1,7 @@
 """A recording, ready to be streamed."""
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -10,9 +11,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus import Gap, IctusError, StreamFormat
+from ictus import Gap, IctusError, IctusWarning, StreamFormat
 from ictus._stream import MAX_RATE_HZ, Counts
-from ictus_sim._labels import Seizure, fit_to_recording
+from ictus_sim._labels import Annotation, Seizure, fit_to_recording
 from ictus_sim._recordings.arrays import ArraySource
 from ictus_sim._recordings.channels import ChannelChoice, choose_channels
 from ictus_sim._recordings.source import MAX_DURATION_S, Source, Stream
@@ -47,6 +48,7 @@ class Recording:
     _stream: Stream = field(repr=False)
     seizures: tuple[Seizure, ...] = ()
     label_path: Path | None = None
+    _annotations: Sequence[Annotation] = field(default=(), repr=False)
 
     @classmethod
     def from_microvolts(
@@ -87,6 +89,8 @@ def assemble(
     """Choose the signals of a source and make a recording of them, as yet without labels."""
     reasons = choose_channels(source.where, source.columns, channels)
     chosen = [index for index, reason in enumerate(reasons) if not reason]
+    if source.doubt and channels is None:
+        warnings.warn(f"{source.where}: {source.doubt}; if that is wrong, give --channels", IctusWarning, stacklevel=2)
     stream = _slow_enough(source.stream(chosen, unit))
     duration_s = stream.samples / stream.rate_hz
     if not 0 < duration_s <= MAX_DURATION_S:
@@ -101,7 +105,8 @@ def assemble(
     for column, reason in zip(source.columns, reasons, strict=True):
         resampled = f", brought to {stream.rate_hz:g} Hz" * (column.rate_hz != stream.rate_hz)
         signals.append(Signal(column.label, column.rate_hz, column.unit, not reason, reason or why_used + resampled))
-    return Recording(path, name, source.kind, stream_format, duration_s, source.start, tuple(signals), stream)
+    recording = Recording(path, name, source.kind, stream_format, duration_s, source.start, tuple(signals), stream)
+    return replace(recording, _annotations=source.annotations)
 
 
 def _slow_enough(stream: Stream) -> Stream:

@@ -46,6 +46,8 @@ class Source(ABC):
     columns: Sequence[Column]
     start: datetime | None = None
     annotations: Sequence[Annotation] = ()
+    remark: str = ""  # where a text among the samples speaks of a seizure
+    doubt: str = ""  # why the columns that it calls EEG may not be
 
     @abstractmethod
     def stream(self, chosen: Sequence[int], unit: float | None) -> Stream:

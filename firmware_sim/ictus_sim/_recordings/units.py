@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,19 +61,40 @@ def check_amplitude(where: str, swings_uv: NDArray[np.float64], read_as: float, 
     `read_as` is the microvolts in one of the file's units. A user who `insisted` on it is refused only the impossible.
     """
     typical = [float(np.median(channel[channel > 0])) for channel in swings_uv.T if (channel > 0).any()]
-    if not typical or _reaches(typical, USUAL_UV):
+    if not typical:
         return
     swing = float(np.median(typical))
-    name = next((name for name, factor in _MICROVOLTS.items() if factor == read_as), f"{read_as:g} uV a count")
-    problem = f"{where}: read as {name}, the signals swing by about {swing:.2g} uV"
-    if insisted and _reaches(typical, _POSSIBLE_UV):
+    problem = f"{where}: read as {_unit_name(read_as)}, the signals swing by about {swing:.2g} uV"
+    if _reaches(typical, USUAL_UV):
+        # One quiet or loud channel must not vouch for the rest.
+        if not _reaches([swing], USUAL_UV):
+            message = f"{problem}, which is unusual for EEG; check the electrodes and --unit ({_hint(swing, read_as)})"
+            warnings.warn(message, IctusWarning, stacklevel=2)
+    elif insisted and _reaches(typical, _POSSIBLE_UV):
         warnings.warn(f"{problem}, which is unusual for EEG; check --unit", IctusWarning, stacklevel=2)
-        return
-    likely = min(_MICROVOLTS, key=lambda name: abs(math.log(swing / read_as * _MICROVOLTS[name] / _TYPICAL_UV)))
-    hint = f"--unit {likely} would fit" if _MICROVOLTS[likely] != read_as else "V, mV, uV or nV"
-    raise IctusError(
-        f"{problem}, which cannot be EEG; give the true unit with --unit ({hint}; for counts, the microvolts in one)"
+    else:
+        raise _not_eeg(problem, swing, read_as)
+
+
+def refuse_clipping(where: str, swings_uv: NDArray[np.float64], peak_uv: float, read_as: float) -> NoReturn:
+    swing = float(np.median(swings_uv[swings_uv > 0])) if (swings_uv > 0).any() else peak_uv
+    raise _not_eeg(f"{where}: read as {_unit_name(read_as)}, the signals reach {peak_uv / 1e6:.3g} V", swing, read_as)
+
+
+def _not_eeg(problem: str, swing_uv: float, read_as: float) -> IctusError:
+    return IctusError(
+        f"{problem}, which cannot be EEG; give the true unit with --unit "
+        f"({_hint(swing_uv, read_as)}; for counts, the microvolts in one)"
     )
+
+
+def _unit_name(microvolts: float) -> str:
+    return next((name for name, factor in _MICROVOLTS.items() if factor == microvolts), f"{microvolts:g} uV a count")
+
+
+def _hint(swing_uv: float, read_as: float) -> str:
+    likely = min(_MICROVOLTS, key=lambda name: abs(math.log(swing_uv / read_as * _MICROVOLTS[name] / _TYPICAL_UV)))
+    return f"--unit {likely} would fit" if _MICROVOLTS[likely] != read_as else "V, mV, uV or nV"
 
 
 def _reaches(swings: list[float], bounds: tuple[float, float]) -> bool:

@@ -62,19 +62,39 @@ def test_an_sd_card_file(tmp_path, channels):
     assert shape_of(recording) == [300, Gap(1), 99]
 
 
-@pytest.mark.parametrize("board", ["CYTON", "CYTON_DAISY", "GANGLION", "MUSE_2", "UNICORN", "PIEEG", "FREEEEG32"])
-def test_files_written_by_brainflow(tmp_path, board):
+BOARDS = (
+    "CYTON CYTON_DAISY GANGLION GANGLION_WIFI MUSE_2 MUSE_S_ATHENA UNICORN FREEEEG32 BRAINBIT CROWN GALEA BRAINALIVE"
+)
+BOARDS += " NTL_WIFI ANT_NEURO_EE_213 OB3000_24_CHANNELS"
+
+
+def brainflow_files(folder, board):
     brainflow = pytest.importorskip("brainflow")
     facts = brainflow.BoardShim.get_board_descr(brainflow.BoardIds[f"{board}_BOARD"])
     data = noise(facts["num_rows"], 700)
+    data[list(set(facts.get("resistance_channels", ())) - set(facts["eeg_channels"]))] = 50_000
     data[facts["package_num_channel"]] = np.arange(700) % 256
     data[facts["timestamp_channel"]] = 1.7e9 + np.arange(700) // 4 * 4 / facts["sampling_rate"]
     data[facts["marker_channel"]] = 0
-    brainflow.DataFilter.write_file(data, str(tmp_path / "a.csv"), "w")
-    np.save(tmp_path / "a.npy", data)
+    brainflow.DataFilter.write_file(data, str(folder / "a.csv"), "w")
+    np.save(folder / "a.npy", data)
+    return facts["sampling_rate"], data[facts["eeg_channels"]].T
+
+
+@pytest.mark.parametrize("board", BOARDS.split())
+def test_files_written_by_brainflow(tmp_path, board):
+    rate, eeg = brainflow_files(tmp_path, board)
     for recording in map(open_recording, [tmp_path / "a.csv", tmp_path / "a.npy"]):
-        assert recording.format.rate_hz == facts["sampling_rate"]
-        np.testing.assert_allclose(recording.microvolts(), data[facts["eeg_channels"]].T, atol=0.02)
+        assert recording.format.rate_hz == rate
+        np.testing.assert_allclose(recording.microvolts(), eeg, atol=0.02)
+
+
+@pytest.mark.parametrize("board", ["PIEEG", "NOTION_2"])
+def test_a_width_that_fits_several_boards_is_reported_until_channels_are_chosen(tmp_path, board):
+    _, eeg = brainflow_files(tmp_path, board)
+    with pytest.warns(IctusWarning, match="columns fit several BrainFlow boards.*--channels"):
+        np.testing.assert_allclose(open_recording(tmp_path / "a.csv").microvolts(), eeg, atol=0.02)
+    np.testing.assert_allclose(open_recording(tmp_path / "a.csv", channels="2-9").microvolts(), eeg, atol=0.02)
 
 
 def test_an_unknown_brainflow_board_asks_for_the_channels(tmp_path):

@@ -17,6 +17,7 @@ def opened(tmp_path):
 
 NOT_EEG = "ECG,EEG EKG1-REF,EOG(L),HEOG,E1-M2,LOC-ROC,EMG submental,Status,STI 014,Trigger,Time (s),t,t [ms],timestamp"
 NOT_EEG += ",Sample Index,Unnamed: 0,Accel Channel 0,acc_x,AccX,gyro_z,SpO2,VNS,PHOTIC PH,EEG.Counter,AF3_CQ,DC01"
+NOT_EEG += ",EEG.RawCq,EEG.BatteryPercent,Delta_TP9,AF3_THETA,HSI_AF7,lowAlpha,HeadBandOn"
 EEG = "Fp1,T3,T7..,EEG T4-LE,N1,EEG(sec),EEG unspecified,ch1,EXG Channel 0,x,LTemporal3,E17,A0,value,RAW_TP9"
 
 
@@ -30,8 +31,10 @@ def test_eeg_is_not_mistaken_for_them(label):
     assert other_kind(label) is None
 
 
-def test_strangers_count_only_where_the_scalp_is_not_covered(opened):
-    assert used(opened(["C3", "behind ear", "ECG", "FC5"])) == ["C3", "behind ear", "FC5"]
+def test_where_electrodes_are_named_only_they_are_eeg(opened):
+    with pytest.warns(IctusWarning, match="not behind ear; choose"):
+        assert used(opened(["C3", "behind ear", "ECG", "FC5"])) == ["C3", "FC5"]
+    assert used(opened(["C3", "G1", "G2"])) == ["C3", "G1", "G2"]
     assert used(opened(["behind ear", "FC5", *TEN_TWENTY])) == TEN_TWENTY
 
 

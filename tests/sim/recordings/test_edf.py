@@ -135,6 +135,16 @@ def test_slower_eeg_is_brought_to_the_fastest_rate_without_seams(opened):
     assert np.abs(np.diff(counts_of(recording)[50:-50])).max() <= 4
 
 
+@pytest.mark.parametrize("bdf", [False, True])
+def test_large_records_are_read_in_slices_with_the_same_result(opened, monkeypatch, bdf):
+    rates = {"C3": 256, "ECG": 77, "C4": 100}
+    content = edf_bytes([signal(label, rate, 6) for label, rate in rates.items()], times=[0, 1, 2, 5, 6, 7], bdf=bdf)
+    whole = opened(content).microvolts()
+    monkeypatch.setattr("ictus_sim._recordings.edf.signals._LONGEST_WHOLE_RECORD", 100)
+    monkeypatch.setattr("ictus_sim._recordings.edf.signals._READ_BYTES", 700)
+    np.testing.assert_allclose(opened(content).microvolts(), whole, atol=0.11)  # the resampler may round by a count
+
+
 def test_a_fast_file_is_averaged_down_and_keeps_its_times(opened):
     recording = opened(edf_bytes([signal("Cz", 4096, counts=tone(4096, 3))], times=[0, 1, 3]))
     assert (recording.format.rate_hz, recording.duration_s) == (2048, 4)
@@ -181,3 +191,15 @@ def test_memory_does_not_grow_with_the_length(tmp_path, kind):
     assert (short, long) == (300 * 256, 3000 * 256)
     assert long_kb - short_kb < 5000
     paths[1].unlink()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads peak memory from /proc")
+def test_memory_does_not_grow_with_the_record(tmp_path):
+    header = edf_bytes([signal(f"ch{n}", 64, 1) for n in range(32)])[: 33 * 256]
+    header = header[:244] + b"2048    " + header[252:].replace(b"64      ", b"4194304 ")
+    with (tmp_path / "a.edf").open("wb") as file:
+        file.truncate(file.write(header) + (256 << 20))
+    done = subprocess.run([sys.executable, "-c", PEAK_MEMORY, file.name], capture_output=True, text=True, check=True)
+    samples, peak_kb = map(int, done.stdout.split())
+    assert samples == 4194304
+    assert peak_kb < 128_000

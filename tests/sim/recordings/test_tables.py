@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,41 @@ def test_a_table_reads_the_same_however_it_was_saved(opened, way):
 @pytest.mark.parametrize("mark", ".,")
 def test_one_column(opened, header, mark):
     assert_reads(opened(table_text(EEG[:, :1], header).replace(".", mark), rate_hz=173.61), EEG[:, :1])
+
+
+@pytest.mark.parametrize("cell", ["12x", "1O5", "--12", "1.2.3", "?12", "12 3", "x12.5"])
+def test_a_spoilt_first_cell_is_no_title(opened, cell):
+    with pytest.raises(IctusError, match="line 1"):
+        opened(table_text(EEG[:, :1].astype(int), cell), rate_hz=256)
+
+
+def test_a_first_cell_that_may_be_a_name_or_a_sample_is_reported(opened):
+    with pytest.warns(IctusWarning, match="'l2', is taken for the signal's name"):
+        opened(table_text(EEG[:, :1], "l2"), rate_hz=256)
+
+
+def test_gzip(opened):
+    packed = gzip.compress(timed(TIMES).encode("utf-16"))
+    assert_reads(opened(packed), EEG)
+    with pytest.raises(IctusError, match=r"rec\.csv: the gzip file is damaged or cut short"):
+        opened(packed[:-100])
+
+
+def test_nothing_is_clipped_in_silence(opened):
+    spiked = EEG.copy()
+    spiked[5] = 1e8
+    with pytest.warns(IctusWarning, match="2 values are beyond 8.4 V and are clipped"):
+        opened(table_text(spiked), rate_hz=256)
+
+
+def test_one_quiet_channel_does_not_vouch_for_the_unit(opened):
+    with pytest.warns(IctusWarning, match="--unit nV would fit"):
+        opened(table_text(noise(600, 3) * [1000, 1000, 30]), rate_hz=256)
+
+
+def test_a_column_of_labels_is_named(opened):
+    with pytest.warns(IctusWarning, match="'is_seizure' may mark seizures"):
+        opened(table_text([(*row, n // 300) for n, row in enumerate(EEG)], "C3,C4,is_seizure"), rate_hz=256)
 
 
 def test_whole_numbers_are_their_own_counts(opened):

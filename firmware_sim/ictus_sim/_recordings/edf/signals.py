@@ -19,6 +19,8 @@ from ictus_sim._recordings.source import Column, Source, Stream
 from ictus_sim._recordings.units import USUAL_UV, WINDOW, check_amplitude, stated_microvolts, window_swings
 
 _READ_BYTES = 1 << 19
+_LONGEST_WHOLE_RECORD = 1 << 21  # bytes, as stored or once all signals have one rate
+_LONGEST_SLICE = 1 << 17  # samples
 _PROBES = 24
 _NOISE_COUNTS = 1.5  # a dead input flickers by this much
 _RAILED_SHARE = 0.25
@@ -65,12 +67,26 @@ class EdfSource(Source):
 
     def _probe(self, signals: Sequence[SignalHeader]) -> list[list[Counts]]:
         """A short stretch of each signal, as a column, from places all over the file."""
-        records = self._header.records
-        count = min(math.ceil(WINDOW / min(signal.samples for signal in signals)), records)
-        places = min(_PROBES, records // count, max(1, _PROBES * _READ_BYTES // self._header.record_bytes))
+        cuts = self._cuts(signals)
+        slices = self._header.records * cuts
+        count = min(math.ceil(WINDOW * cuts / min(signal.samples for signal in signals)), slices)
+        places = min(_PROBES, slices // count, max(1, _PROBES * _READ_BYTES * cuts // self._header.record_bytes))
         with open_binary(self._path) as file:
-            firsts = np.linspace(0, records - count, places, dtype=int).tolist()
+            firsts = np.linspace(0, slices - count, places, dtype=int).tolist()
             return [[part[:, None] for part in self._digital(file, range(at, at + count), signals)] for at in firsts]
+
+    def _cuts(self, signals: Sequence[SignalHeader]) -> int:
+        """Into how many slices a record is cut for reading. Each holds whole samples of every signal."""
+        width = max(signal.samples for signal in signals)
+        if max(self._header.record_bytes, 2 * width * len(signals)) <= _LONGEST_WHOLE_RECORD:
+            return 1
+        cuts = math.gcd(*(signal.samples for signal in signals))
+        if width // cuts > _LONGEST_SLICE:
+            raise IctusError(
+                f"{self.where}: its signals' rates fall in step less often than the limit of every "
+                f"{_LONGEST_SLICE:,} samples; choose those of one rate with --channels"
+            )
+        return cuts
 
     def _rails(self, signal: SignalHeader, seen: Counts) -> tuple[int, int]:
         """The digital range, unless the samples show that the writer did not keep to it."""
@@ -87,36 +103,53 @@ class EdfSource(Source):
             position += gap + len(records) * width
 
     def _read(self, signals: Sequence[SignalHeader], rails: Sequence[tuple[int, int]]) -> Iterator[Counts | Gap]:
-        width, narrowest = max(signal.samples for signal in signals), min(signal.samples for signal in signals)
+        cuts, record_width = self._cuts(signals), max(signal.samples for signal in signals)
+        width, narrowest = record_width // cuts, min(signal.samples for signal in signals) // cuts
         margin = math.ceil(_FILTER_REACH / narrowest) if narrowest < width else 0
-        step = max(1, _READ_BYTES // self._header.record_bytes)
+        step = max(1, _READ_BYTES * cuts // self._header.record_bytes)
         with open_binary(self._path) as file:
-            for gap, run in self._layout(width):
+            for gap, records in self._layout(record_width):
                 if gap:
                     yield Gap(gap)
+                run = range(records.start * cuts, records.stop * cuts)
                 for begin in range(0, len(run), step):
                     lead = min(margin, begin)
                     parts = self._digital(file, run[begin - lead : begin + step + margin], signals)
                     wanted = slice(lead * width, (lead + step) * width)
                     yield np.column_stack(
                         [
-                            _resample(part, width, signal.samples, limits)[wanted]
+                            _resample(part, record_width, signal.samples, limits)[wanted]
                             for part, signal, limits in zip(parts, signals, rails, strict=True)
                         ]
                     )
 
-    def _digital(self, file: BinaryIO, records: range, signals: Sequence[SignalHeader]) -> list[Counts]:
-        header, size = self._header, self._header.sample_bytes
-        file.seek(header.data_offset + records.start * header.record_bytes)
-        content = bytearray(len(records) * header.record_bytes + 1)
+    def _digital(self, file: BinaryIO, slices: range, signals: Sequence[SignalHeader]) -> list[Counts]:
+        cuts, width = self._cuts(signals), self._header.record_bytes // self._header.sample_bytes
+        if self._header.record_bytes <= _LONGEST_WHOLE_RECORD and cuts == 1:
+            table = self._samples(file, slices.start * width, len(slices) * width).reshape(-1, width)
+            return [table[:, one.first : one.first + one.samples].astype(np.int32).ravel() for one in signals]
+        columns = []
+        for signal in signals:
+            begin, end = (place * (signal.samples // cuts) for place in (slices.start, slices.stop))
+            parts = []
+            while begin < end:
+                record, place = divmod(begin, signal.samples)
+                count = min(end - begin, signal.samples - place)
+                parts.append(self._samples(file, record * width + signal.first + place, count))
+                begin += count
+            columns.append(np.concatenate(parts).astype(np.int32))
+        return columns
+
+    def _samples(self, file: BinaryIO, first: int, count: int) -> NDArray[np.signedinteger]:
+        """Samples as they lie in the file, whatever their signal."""
+        size = self._header.sample_bytes
+        file.seek(self._header.data_offset + first * size)
+        content = bytearray(count * size + 1)
         if file.readinto(memoryview(content)[1:]) != len(content) - 1:  # type: ignore[attr-defined]
             raise IctusError(f"{self.where}: the file shrank while it was being read")
-        shape, strides = (len(records), header.record_bytes // size), (header.record_bytes, size)
         if size == 2:
-            table = np.ndarray(shape, "<i2", content, 1, strides)
-        else:  # take four bytes from one byte early, and shift the stranger out
-            table = np.ndarray(shape, "<i4", content, 0, strides) >> 8
-        return [table[:, signal.first : signal.first + signal.samples].astype(np.int32).ravel() for signal in signals]
+            return np.ndarray(count, "<i2", content, 1)
+        return np.ndarray(count, "<i4", content, 0, size) >> 8  # four bytes from one byte early, less the stranger
 
 
 def _problem(signal: SignalHeader) -> str:

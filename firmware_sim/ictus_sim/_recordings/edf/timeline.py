@@ -1,8 +1,10 @@
 """The annotations of EDF+ and BDF+, and the record times that are kept among them."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 from ictus import IctusError
@@ -12,6 +14,7 @@ from ictus_sim._recordings.edf.header import Header, read_header
 from ictus_sim._recordings.source import MAX_DURATION_S
 
 MAX_ANNOTATIONS = 1_000_000
+_LONGEST_TEXT = 4096
 _TIMED_LIST = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{0,12}(?:\.\d+)?)\.?)?\x14(.*)", re.DOTALL)
 
 
@@ -32,10 +35,10 @@ def read_timeline(path: Path, header: Header) -> Timeline:
     runs, notes, delay_s = [(0, 0.0)], [], 0.0
     with open_binary(path) as file:
         for record in range(header.records if spans else 0):
-            lists = []
+            lists: list[Annotation] = []
             for offset, length in spans:
                 file.seek(header.data_offset + record * header.record_bytes + offset)
-                lists += _timed_lists(file.read(length))
+                lists += islice(_timed_lists(file.read(length)), MAX_ANNOTATIONS + 2 - len(lists))
             if lists and not lists[0].text:
                 delay_s = lists[0].onset if record == 0 else delay_s
                 late_s = lists[0].onset - delay_s - runs[-1][1] - (record - runs[-1][0]) * header.record_s
@@ -44,7 +47,7 @@ def read_timeline(path: Path, header: Header) -> Timeline:
                 if header.kind.endswith("+D") and late_s > tolerance_s:
                     runs.append((record, lists[0].onset - delay_s))
             notes += [Annotation(note.onset - delay_s, note.duration, note.text) for note in lists if note.text]
-            if len(notes) > MAX_ANNOTATIONS:
+            if max(len(notes), len(lists) - 1) > MAX_ANNOTATIONS:
                 raise IctusError(f"{path}: holds more than the limit of {MAX_ANNOTATIONS:,} annotations")
     return Timeline(delay_s if abs(delay_s) < MAX_DURATION_S else 0.0, runs, notes)
 
@@ -57,12 +60,17 @@ def read_annotations(path: Path, start: datetime | None) -> list[Annotation]:
     return [note._replace(onset=note.onset + shift_s) for note in timeline.annotations]
 
 
-def _timed_lists(content: bytes) -> list[Annotation]:
+def _timed_lists(content: bytes) -> Iterator[Annotation]:
     """Every text of every list. A record's own time comes first, with an empty text."""
-    found = []
-    for timed_list in content.rstrip(b"\0").split(b"\0"):
-        if match := _TIMED_LIST.match(timed_list):
+    for timed_list in re.finditer(rb"[^\0]+", content.rstrip(b"\0")):
+        if match := _TIMED_LIST.match(timed_list[0]):
             onset, duration = float(match[1]), float(match[2] or 0)
-            texts = match[3].removesuffix(b"\x14").split(b"\x14")
-            found += [Annotation(onset, duration, text.decode(errors="replace")) for text in texts]
-    return found
+            for text in match[3].removesuffix(b"\x14").split(b"\x14", MAX_ANNOTATIONS + 2):
+                yield Annotation(onset, duration, _decoded(text[:_LONGEST_TEXT]))
+
+
+def _decoded(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:  # older programs write their code page
+        return text.decode("cp1252", "replace")

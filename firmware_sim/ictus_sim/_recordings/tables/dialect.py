@@ -2,11 +2,12 @@
 
 import math
 import re
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from ictus import IctusError
+from ictus import IctusError, IctusWarning
 from ictus._montage import electrodes
 from ictus_sim._cells import (
     has_decimal_commas,
@@ -21,8 +22,9 @@ from ictus_sim._cells import (
 )
 from ictus_sim._recordings.channels import other_kind
 from ictus_sim._recordings.source import check_signal_count
-from ictus_sim._recordings.tables.boards import is_openbci
+from ictus_sim._recordings.tables.headsets import emotiv_headings
 from ictus_sim._recordings.tables.layout import stated_rate
+from ictus_sim._recordings.tables.openbci import is_openbci
 from ictus_sim._recordings.units import microvolts_in
 
 _SAMPLED_ROWS = 200
@@ -38,6 +40,7 @@ class Dialect:
     first_line: int  # of the samples, counting from 1
     headings: tuple[str, ...]  # empty if there is no header
     preamble: str
+    fewest_cells: int  # in a whole row; a last column of notes may be left off
 
 
 def sniff(path: Path, lines: list[str]) -> Dialect:
@@ -60,8 +63,13 @@ def sniff(path: Path, lines: list[str]) -> Dialect:
     if _numbers_columns(split_cells(lines[first], delimiter)):
         first += 1
     headings = _headings(path, lines[:first], delimiter, width, usual)
+    if width == 1 and headings and not _is_likely_name(headings[0]):
+        message = f"{path}: the first cell, {headings[0][:40]!r}, is taken for the signal's name, not for a sample"
+        warnings.warn(message, IctusWarning, stacklevel=2)
     kinds += ("number",) * (len(headings) - width)
-    return Dialect(delimiter, decimal_comma, kinds, first + 1, tuple(headings), "\n".join(lines[:first]))
+    return Dialect(
+        delimiter, decimal_comma, kinds, first + 1, tuple(headings), "\n".join(lines[:first]), min(usual, len(kinds))
+    )
 
 
 def _delimiter(path: Path, sample: list[str], top: str) -> str | None:
@@ -115,16 +123,38 @@ def _kind(cells: list[str]) -> str:
 
 
 def _is_row(cells: list[str], kinds: tuple[str, ...]) -> bool:
+    if len(kinds) == 1 and _is_spoilt_number(" ".join(without_padding(cells))):
+        return True
     if len(cells) < len(kinds) or (len(kinds) == 1 and len(without_padding(cells)) > 1):
         return False
     numbers = [to_number(cell, True) for cell, kind in zip(cells, kinds, strict=False) if kind == "number"]
     if None in numbers:  # one spoilt cell among fractions is a row, and reading it will say what is wrong
         fractions = sum(re.search(r"\d[.,]\d", cell) is not None for cell in cells)
-        return numbers.count(None) == 1 and fractions >= min(2, len(kinds)) and not stated_rate(" ".join(cells))
+        row_like = fractions >= min(2, len(kinds)) or (len(numbers) > 1 and any(map(_is_spoilt_number, cells)))
+        return numbers.count(None) == 1 and row_like and not stated_rate(" ".join(cells))
     if not numbers or set(cells) - {""} == {"-"}:  # dashes stand for units under a header
         return False
     # A year or a number alone on a padded line is a title.
     return len(without_padding(cells)) > 1 or len(kinds) <= 2
+
+
+def _is_spoilt_number(cell: str) -> bool:
+    """Like 12x, 1O5, --12 or 1.2.3, and unlike a date, "256 Hz" or "2 nights"."""
+    if (
+        len(cell) > 40
+        or to_number(cell, True) is not None
+        or re.search(r"\d[-/:]\d+[-/:]\d|\d\.\d\d?\.\d{4}|(?i:hz)", cell)
+    ):
+        return False
+    return re.match(r"[\W_]*\d", cell) is not None and not re.search(r"[A-Za-z]{3}", cell.partition(" ")[2])
+
+
+def _is_likely_name(heading: str) -> bool:
+    """A spoilt first sample and the name of a lone column look alike, unless the name is a usual one."""
+    usual = r"eeg|exg|ch|sig|val|data|amp|volt|raw|adc|col|lead|electrode|trace|left|right|^[a-z]$|\w \w"
+    return bool(
+        _is_known(heading) or other_kind(heading) or microvolts_in(heading) or re.search(usual, heading.lower())
+    )
 
 
 def _numbers_columns(cells: list[str]) -> bool:
@@ -136,7 +166,7 @@ def _numbers_columns(cells: list[str]) -> bool:
 
 def _headings(path: Path, above: list[str], delimiter: str | None, width: int, padded_width: int) -> list[str]:
     """The names in the line just above the samples, with the units of a line between them."""
-    rows = [_names(line, delimiter, width) for line in above if not is_blank(line)]
+    rows = [emotiv_headings(line) or _names(line, delimiter, width) for line in above if not is_blank(line)]
     units: list[str] = []
     if len(rows) > 1 and _are_units(rows[-1]):
         units = [unit.strip("()[]-") for unit in rows.pop()]
@@ -145,15 +175,25 @@ def _headings(path: Path, above: list[str], delimiter: str | None, width: int, p
     for names in reversed(rows[-1 - remarks :]):
         if len(names) == width - 1 and names and all(map(_is_known, names)) and not other_kind(names[0]):
             names = ["", *names]  # R leaves its column of row numbers unnamed
-        if width <= len(names) <= padded_width and not _is_title(names):
+        spare = names[padded_width:]  # a program may name a last column that it fills only now and then
+        if (
+            len(names) >= width
+            and not _is_title(names)
+            and (not spare or (width > 1 and all(map(_is_occasional, spare))))
+        ):
             units += [""] * len(names)
             return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
-        if len(names) > 1 and 2 * sum(map(_is_known, names)) >= len(names) and not is_openbci(above[0]):
+        known = sum(map(_is_known, names))
+        if len(names) > 1 and (2 * known >= len(names) or known > 3) and not is_openbci(above[0]):
             raise IctusError(
-                f"{path}: the header names {len(names)} columns, but the rows have {width}; if numbers have "
-                "decimal commas, separate the columns with semicolons"
+                f"{path}: the header names {len(names)} columns, but the rows have {width}"
+                + "; if numbers have decimal commas, separate the columns with semicolons" * (len(names) < width)
             )
     return []
+
+
+def _is_occasional(name: str) -> bool:
+    return other_kind(name) == "status or markers"
 
 
 def _trailing_comments(above: list[str]) -> list[str]:

@@ -32,12 +32,13 @@ class Layout:
     counter: PacketCounter | None = None
     from_board: bool = False  # then values are microvolts for sure, however wild
     adc_step_uv: float | None = None
+    doubt: str = ""
 
 
 class TableSource(FloatSource):
     def __init__(self, where: str, layout: Layout, rate_hz: float | None) -> None:
         self.where, self.kind, self._layout = where, layout.kind, layout
-        self.trusted_unit, self.adc_step_uv = layout.from_board, layout.adc_step_uv
+        self.trusted_unit, self.adc_step_uv, self.doubt = layout.from_board, layout.adc_step_uv, layout.doubt
         self.start = moment_at(layout.clock.first_s) if layout.clock else None
         self._rate_hz = self._settle_rate(rate_hz)
         self.columns = [replace(column, rate_hz=self._rate_hz) for column in layout.columns]
@@ -101,9 +102,22 @@ def plain_layout(kind: str, head: Values, headings: Sequence[str], kinds: Sequen
     return Layout(kind, columns, stated_rate(preamble), clock, next(filter(None, counters), None))
 
 
+def board_columns(width: int, eeg: range, clock: Clock | None, headings: Sequence[str]) -> list[Column]:
+    """Channels get neutral names, since a file cannot know where the electrodes were put."""
+    columns = []
+    for index in range(width):
+        heading = headings[index] if headings else ""
+        if index in eeg:
+            columns.append(Column(heading or f"ch{index - eeg.start + 1}", 0, "uV", is_eeg=True))
+        else:
+            role = "an index" if index == 0 else "time" if clock and index == clock.column else other_kind(heading)
+            columns.append(Column(heading or f"column {index + 1}", 0, other_kind=role or "auxiliary data"))
+    return columns
+
+
 def stated_rate(preamble: str) -> float | None:
-    name = r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|s?rate|fs|sfreq)(?:[ _]?[(\[]?hz[)\]]?)?"
-    match = re.search(rf'{name}[ \t:=,;"]+(\d{{1,6}}(?:[.,]\d+)?) ?(k?)', preamble, re.IGNORECASE)
+    name = r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|sampling(?=:)|s?rate|fs|sfreq)(?:[ _]?[(\[]?hz[)\]]?)?"
+    match = re.search(rf'{name}[ \t:=,;"]+(?:eeg_)?(\d{{1,6}}(?:[.,]\d+)?) ?(k?)', preamble, re.IGNORECASE)
     return float(match[1].replace(",", ".")) * (1000 if match[2] else 1) if match else None
 
 

@@ -11,7 +11,7 @@ from ictus import IctusError
 from ictus._text import open_binary
 from ictus_sim._recordings.floats import Values, spans
 from ictus_sim._recordings.source import check_signal_count
-from ictus_sim._recordings.tables.boards import brainflow_layout
+from ictus_sim._recordings.tables.brainflow import brainflow_layout
 from ictus_sim._recordings.tables.layout import HEAD_ROWS, TableSource, plain_layout
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ictus import IctusError
 from ictus_sim._cells import is_blank, is_comment, split_cells, time_seconds, to_number, without_padding
+from ictus_sim._recordings.channels import other_kind
 from ictus_sim._recordings.floats import Values
 from ictus_sim._recordings.tables.dialect import Dialect
 from ictus_sim._recordings.tables.lines import read_lines
@@ -29,6 +30,7 @@ class RowReader:
         self._times: dict[int | str, Callable[[str], float]] = {
             index: _time_in for index in columns if dialect.kinds[index] == "time"
         }
+        self.remark_line = 0  # the first that speaks of a seizure
         self._problem = ""  # an error, unless the file ends before another row
         self._short_row: list[list[float]] = []  # a row, unless it is the last, and so was cut off
 
@@ -36,6 +38,8 @@ class RowReader:
         for number, lines in read_lines(self._path):
             for begin in range(max(0, self._dialect.first_line - number), len(lines), _BATCH_LINES):
                 batch = lines[begin : begin + _BATCH_LINES]
+                if not self.remark_line and _speaks_of_seizure("\n".join(batch)):
+                    self.remark_line = number + begin + list(map(_speaks_of_seizure, batch)).index(True)
                 tidy = None if self._problem or self._short_row else self._tidy(batch)
                 block = self._untidy(number + begin, batch) if tidy is None else tidy
                 if len(block):
@@ -46,9 +50,10 @@ class RowReader:
         lines = [line for line in lines if line]
         text = "\n".join(lines)
         cells = len(text.split()) if delimiter is None else text.count(delimiter) + len(lines)
-        if delimiter and all(line.endswith(delimiter) for line in lines):
-            cells -= len(lines)
-        if not text.strip() or cells != width * len(lines) or "#" in text or "%" in text:
+        widths = range(
+            self._dialect.fewest_cells, width + 1 + all(bool(delimiter and line.endswith(delimiter)) for line in lines)
+        )
+        if not text.strip() or cells not in [count * len(lines) for count in widths] or "#" in text or "%" in text:
             return None
         if self._dialect.decimal_comma and delimiter != "," and "," in text:
             lines = text.replace(",", ".").split("\n")
@@ -76,18 +81,28 @@ class RowReader:
             cells = split_cells(line, self._dialect.delimiter)
             if without_padding(cells) == list(self._dialect.headings):  # where files were joined
                 continue
+            if self._is_event(without_padding(cells)):
+                continue
             if len(without_padding(cells)) > width and not self._ragged and not self._lenient:
                 self._note(f"line {number} has {len(cells)} cells, but the other rows have {width}", cells)
             elif (row := self._row(number, cells)) is not None:
                 if self._problem:
                     raise IctusError(self._problem)
                 rows += self._short_row
-                self._short_row = [row] if len(cells) < (max(self._columns) + 1 if self._ragged else width) else []
+                whole = max(self._columns) + 1 if self._ragged else self._dialect.fewest_cells
+                self._short_row = [row] if len(cells) < whole else []
                 rows += [] if self._short_row else [row]
         return np.array(rows, np.float64).reshape(-1, len(self._columns))
 
+    def _is_event(self, cells: list[str]) -> bool:
+        """A time and a text in the last column, with nothing between them, as Mind Monitor notes a blink."""
+        headings = self._dialect.headings
+        if len(cells) != len(headings) or len(cells) < 3 or any(cells[1:-1]) or to_number(cells[-1], True) is not None:
+            return False
+        return other_kind(headings[0]) == "time" and other_kind(headings[-1]) == "status or markers"
+
     def _row(self, number: int, cells: list[str]) -> list[float] | None:
-        if self._dialect.delimiter is None and len(cells) < len(self._dialect.kinds):
+        if self._dialect.delimiter is None and len(cells) < self._dialect.fewest_cells:
             cells = []  # without delimiters, nothing tells which cell is missing
         row = []
         for index in self._columns:
@@ -107,6 +122,11 @@ class RowReader:
         if self._problem and to_number(cells[0], True) is not None:
             raise IctusError(self._problem)
         self._problem = self._problem or f"{self._path}: {problem}"
+
+
+def _speaks_of_seizure(text: str) -> bool:
+    lowered = text.lower()
+    return any(word in lowered for word in ("seiz", "sz", "ictal"))
 
 
 def _time_in(cell: str) -> float:

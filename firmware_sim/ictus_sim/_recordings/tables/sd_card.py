@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ictus_sim._recordings.floats import Values
-from ictus_sim._recordings.tables.boards import board_columns
-from ictus_sim._recordings.tables.layout import CYTON_STEP_UV, Layout, TableSource
+from ictus_sim._recordings.tables.layout import CYTON_STEP_UV, Layout, TableSource, board_columns
 from ictus_sim._recordings.tables.lines import read_lines
 from ictus_sim._recordings.tables.timing import PacketCounter
 

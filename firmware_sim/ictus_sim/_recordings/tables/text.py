@@ -1,17 +1,23 @@
 """Text files of samples, whoever wrote them."""
 
-from collections.abc import Iterable, Sequence
+import re
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ictus import IctusError
+from ictus import IctusError, IctusWarning
+from ictus._text import unpacked_name
 from ictus_sim._recordings.floats import Values
-from ictus_sim._recordings.tables.boards import brainflow_layout, is_openbci, openbci_layout
+from ictus_sim._recordings.tables.brainflow import brainflow_layout
 from ictus_sim._recordings.tables.dialect import Dialect, sniff
+from ictus_sim._recordings.tables.enobio import enobio_layout
+from ictus_sim._recordings.tables.headsets import with_headset_facts
 from ictus_sim._recordings.tables.layout import HEAD_ROWS, TableSource, plain_layout
 from ictus_sim._recordings.tables.lines import first_lines
+from ictus_sim._recordings.tables.openbci import is_openbci, openbci_layout
 from ictus_sim._recordings.tables.rows import RowReader
 from ictus_sim._recordings.tables.sd_card import SdCardSource, sd_card_channels
 
@@ -30,14 +36,20 @@ def holds_samples(path: Path) -> bool:
     """Whether a text file is a long table of numbers, rather than notes or a list."""
     try:
         lines = first_lines(path, _SNIFFED_LINES)
-        if sd_card_channels(lines):
-            return True
-        dialect = sniff(path, lines)
     except IctusError:
+        return unpacked_name(path) != path  # a damaged one counts, so that whoever opens it hears what is wrong
+    if sd_card_channels(lines):
+        return True
+    if lines and lines[0].startswith("time_s,channel,quality,"):  # from `ictus features`
         return False
-    return len(lines) - dialect.first_line >= _FEWEST_ROWS and dialect.kinds.count("number") >= dialect.kinds.count(
-        "text"
-    )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", IctusWarning)
+            dialect = sniff(path, lines)
+    except IctusError:
+        return sum(re.fullmatch(r"[-+\d\s.,;:eE]+", line) is not None for line in lines) >= _FEWEST_ROWS
+    mostly_numbers = dialect.kinds.count("number") >= dialect.kinds.count("text")
+    return len(lines) - dialect.first_line >= _FEWEST_ROWS and mostly_numbers
 
 
 class _TextSource(TableSource):
@@ -48,8 +60,9 @@ class _TextSource(TableSource):
             if not np.nan_to_num(head[0]).any():  # the GUI's converter writes zeros in place of the column names
                 self._dialect, head = replace(dialect, first_line=dialect.first_line + 1), head[1:]
             layout = openbci_layout(str(path), head, dialect.headings, dialect.preamble)
-        elif dialect.headings or (found := brainflow_layout(head)) is None:
+        elif dialect.headings or (found := enobio_layout(path, head) or brainflow_layout(head)) is None:
             layout = plain_layout("text", head, dialect.headings, dialect.kinds, dialect.preamble)
+            layout = with_headset_facts(str(path), layout, dialect.headings, dialect.preamble)
         else:
             layout = found
         super().__init__(str(path), layout, rate_hz)
@@ -71,5 +84,7 @@ class _TextSource(TableSource):
         head[:, readable] = rows
         return head
 
-    def rows(self, columns: Sequence[int]) -> Iterable[Values]:
-        return RowReader(self._path, self._dialect, columns, ragged=self._openbci)
+    def rows(self, columns: Sequence[int]) -> Iterator[Values]:
+        reader = RowReader(self._path, self._dialect, columns, ragged=self._openbci)
+        yield from reader
+        self.remark = f"line {reader.remark_line}" if reader.remark_line else ""

@@ -65,6 +65,13 @@ def read_clock(head: Values, column: int, unit: str | None, *, on_arrival: bool 
     return Clock(column, seconds, _tidy_rate(1 / (period * seconds), doubt, steady), steady, times[0] * seconds)
 
 
+def unix_clock(head: Values, column: int) -> Clock | None:
+    """Times at which the host received each row, so never a steady clock."""
+    if not np.mean(head[:, column] > 1e9) > 0.5 or (clock := read_clock(head, column, None, on_arrival=True)) is None:
+        return None
+    return clock if 1e9 < clock.first_s < 4e9 else None
+
+
 def _likely_seconds(period: float, first: float) -> float:
     """The unit that makes the first time a date or, failing that, the rate one of EEG."""
     units = [SECONDS_IN[unit] for unit in ("s", "ms", "us", "ns")]
@@ -84,7 +91,8 @@ def read_counter(head: Values, column: int) -> PacketCounter | None:
     if len(numbers) < 3 or numbers.min() < 0 or numbers.max() >= _COUNTER_LAP:
         return None
     steps = np.diff(numbers) % _COUNTER_LAP
-    if (np.diff(numbers) < 0).sum() > 1 and numbers.max() < _COUNTER_LAP - 2:  # it wraps at some other number
+    wraps = np.flatnonzero(np.diff(numbers) < 0)
+    if numbers.max() < _COUNTER_LAP - 2 and (len(wraps) > 1 or (numbers[wraps + 1] == 0).any()):  # a shorter lap
         return None
     return next((PacketCounter(column, step) for step in (1, 2) if (steps == step).mean() > 0.7), None)
 
