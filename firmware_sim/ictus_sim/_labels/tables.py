@@ -2,11 +2,12 @@
 
 import math
 import re
+import warnings
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 
-from ictus import IctusError
+from ictus import IctusError, IctusWarning
 from ictus._text import unpacked_name
 from ictus_sim._cells import (
     DAY_S,
@@ -82,10 +83,21 @@ def read_table(path: Path, text: str, *, needs_header: bool = False) -> LabelTab
             if _is_header(cells, in_prose=delimiter is None or is_comment(line)):
                 return _table(path, lines[position + 1 :], delimiter, cells)
             if not is_comment(line) and _starts_with_times(cells, line, delimiter):
-                table = None if needs_header else _table(path, lines[position:], delimiter, [])
-                return table and replace(table, only_seizures=seizeit)
+                if needs_header:
+                    return None
+                _warn_of_spoilt_rows(path, lines[:position], delimiter, len(cells))
+                return replace(_table(path, lines[position:], delimiter, []), only_seizures=seizeit)
     only_preamble = all(is_comment(line) or _TSE.match(line) for _, line in lines)
     return _table(path, [], None, []) if only_preamble and (seizeit or _TSE.match(text)) else None
+
+
+def _warn_of_spoilt_rows(path: Path, above: list[tuple[int, str]], delimiter: str | None, width: int) -> None:
+    """Above the first row of a table without a header, a line as wide that has one of its two times is no title."""
+    for number, line in above:
+        cells = without_padding(split_cells(line, delimiter))
+        if not is_comment(line) and len(cells) == width and any(map(_is_time, cells[:2])):
+            message = f"{path}: line {number}, {line[:40]!r}, lacks an onset or an end, so it does not count"
+            warnings.warn(message, IctusWarning, stacklevel=2)
 
 
 def _is_header(cells: list[str], *, in_prose: bool) -> bool:
@@ -141,8 +153,12 @@ def _roles(headings: list[str]) -> dict[str, tuple[int, float]]:
 def _starts_with_times(cells: list[str], line: str, delimiter: str | None) -> bool:
     if delimiter == "," and re.fullmatch(r"\s*\d+,\d+ +\d+(,\d+)?\s*", line):
         return False
-    readers = (lambda cell: to_number(cell, True), clock_seconds, date_seconds)
-    return len(cells) > 1 and all(cell and any(read(cell) is not None for read in readers) for cell in cells[:2])
+    return len(cells) > 1 and all(map(_is_time, cells[:2]))
+
+
+def _is_time(cell: str) -> bool:
+    readings = to_number(cell, True), clock_seconds(cell), date_seconds(cell)
+    return bool(cell) and any(reading is not None for reading in readings)
 
 
 def _check_widths(path: Path, rows: list[tuple[int, list[str]]], named: int) -> None:

@@ -105,6 +105,12 @@ def test_rows_of_an_unknown_type_are_reported(opened):
         assert opened(labels="onset,offset,type\n1,2,episode\n").seizures == ()
 
 
+@pytest.mark.parametrize("first", [",20", "about 10,20", "10,soon"])
+def test_a_spoilt_first_row_is_no_title(opened, first):
+    with pytest.warns(IctusWarning, match="line 1.*does not count"):
+        assert opened(labels=f"{first}\n40,50\n").seizures == ((40, 50),)
+
+
 def test_labels_outside_the_recording_are_reported(opened):
     with pytest.warns(IctusWarning, match="50 to 70 s is cut to fit, 100 to 110 s is left out"):
         assert opened(labels="50,70\n100,110\n").seizures == ((50, 60),)
