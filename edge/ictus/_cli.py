@@ -43,6 +43,8 @@ def dispatch(commands: Mapping[str, Command], argv: Sequence[str] | None = None)
         return BROKEN_PIPE
     except OSError as error:
         return complain(f"{error.filename}: {error.strerror}" if error.filename else error)
+    except MemoryError:
+        return complain(f"out of memory in: ictus {' '.join(words)[:200]}")
     except KeyboardInterrupt:
         return INTERRUPTED
     return status

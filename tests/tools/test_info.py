@@ -39,3 +39,8 @@ def test_every_reading_option_arrives(cli, tmp_path):
 def test_help_does_not_load_the_readers():
     check = "import sys, ictus_sim, ictus_tools._commands.info; sys.exit('ictus_sim._recordings' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+def test_running_out_of_memory_gives_one_line(cli, monkeypatch):
+    monkeypatch.setattr("ictus_sim.open_recording", lambda *_, **__: bytearray(1 << 60))
+    assert cli("info", "big.edf") == (2, "", "ictus: error: out of memory in: ictus info big.edf\n")

@@ -18,7 +18,7 @@ from ictus_sim._labels import Annotation
 from ictus_sim._recordings.floats import FloatSource, Values, spans
 from ictus_sim._recordings.source import Column, check_signal_count
 
-NEEDS_MNE = "pip install 'ictus[mne]'"
+NEEDS_MNE = "install the extra ictus[mne]: in the checkout, pip install '.[mne]'"
 _NIHON_KOHDEN = "Nihon Kohden"
 _FORMATS = {
     ".vhdr": ("BrainVision", "read_raw_brainvision"),
@@ -49,7 +49,7 @@ def header_beside(path: Path) -> Path | None:
 def open_through_mne(path: Path) -> "MneSource":
     kind, reader = _FORMATS[unpacked_name(path).suffix.lower()]
     if not has_mne():
-        raise IctusError(f"{path}: {kind} files are read through MNE, which is not installed: {NEEDS_MNE}")
+        raise IctusError(f"{path}: {kind} files are read through MNE, which is missing; {NEEDS_MNE}")
     import mne
 
     with _reading(str(path), kind):
