@@ -1,10 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ictus import Gap
 from ictus_models._cases import Case
-from ictus_models._scoring import Episode, Outcome, Tally, detect, tally
-from ictus_models._training.thresholds import choose_presets
+from ictus_models._scoring import Episode, Outcome, Tally, choose_presets, detect, tally
 from support.detectors import PLAIN_ALARM, loudness_model, noise_with_bursts, stream
 
 
@@ -60,4 +61,14 @@ def test_each_preset_is_the_lowest_threshold_within_its_false_alarms():
         scores[1000 * rank + 500 :][:5] = 0.95 - 0.01 * rank
     day = Outcome(86_400, [], np.arange(86_400.0), (scores * 65536).astype(np.int32), 0.5, 256)
     presets = choose_presets([(case(86_400), day), (case(86_400, aside=True), day)], PLAIN_ALARM)
-    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [0, 4, 23]
+    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [0, 3, 23]
+
+
+def test_unjudged_time_is_neither_quiet_nor_false_but_a_seizure_in_it_is_found():
+    marked = replace(case(1000, (500, 530)), unjudged=[(200, 1000)])
+    total = tally(marked, alarms((50, 60), (300, 310), (505, 540), (900, 910)))
+    assert (total.false_alarms, total.latencies, total.free_s) == (1, (5,), 200)
+
+
+def test_the_interval_of_a_share_matches_the_tables():
+    assert Tally(seizures=10, latencies=(1,) * 8).in_time_interval == pytest.approx((0.4439, 0.9748), abs=1e-4)

@@ -7,7 +7,7 @@ import pytest
 from ictus_models._cases import Case
 from ictus_sim._datasets import find_recordings
 from ictus_tools._evaluate.personal import split_in_time
-from support.labelled import write_subjects
+from support.labelled import write_subjects, write_synthetic_edf
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +41,14 @@ def test_a_model_is_scored_as_table_json_plot_and_page(cli, data, tmp_path):
     assert figures["presets"]["balanced"] == figures["total"]
     assert "false alarms a day" in (tmp_path / "evaluation.svg").read_text()
     assert (tmp_path / "evaluation.html").read_text().count("<details>") == 6
+
+
+def test_the_mean_of_subjects_counts_false_alarms_over_all_time(evaluate, tmp_path):
+    path = write_synthetic_edf(tmp_path / "x.edf", 400, [(60, 90), (300, 330)], labelled=False)
+    (tmp_path / "x_events.tsv").write_text("onset\tduration\teventType\n60\t30\tsz\n")
+    figures = evaluate(path)["unseen"]
+    assert figures["total"]["false_per_day"] == pytest.approx(86_400 / (400 - 120))
+    assert figures["mean_of_subjects"]["false_per_day"] == pytest.approx(86_400 / 400)
 
 
 def test_training_subjects_are_never_presented_as_unseen(cli, evaluate, data, first_subjects_model):

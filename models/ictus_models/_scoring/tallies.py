@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.stats import beta, chi2
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
@@ -14,6 +14,9 @@ from ictus_models._scoring.outcome import Episode
 DAY_S = 86_400
 IN_TIME_S = 4
 """An alarm is in time if it starts between a seizure's onset and this long after its offset."""
+
+NEAR_BEFORE_S, NEAR_AFTER_S = EventScoring.Parameters().toleranceStart, EventScoring.Parameters().toleranceEnd
+"""SzCORE counts no false alarm this close to a seizure."""
 
 _GRID_HZ = 10  # timescoring's own
 
@@ -61,6 +64,20 @@ class Tally:
         return _share(self.false_alarms * DAY_S, self.free_s)
 
     @property
+    def false_per_recorded_day(self) -> float | None:
+        """Over all time, as SzCORE counts."""
+        return _share(self.false_alarms * DAY_S, self.seconds)
+
+    @property
+    def in_time_interval(self) -> tuple[float, float] | None:
+        """Clopper and Pearson's exact 95% interval for the share of seizures found in time."""
+        if not self.seizures:
+            return None
+        found, missed = self.found_in_time, self.seizures - self.found_in_time
+        low = beta.ppf(0.025, found, missed + 1) if found else 0
+        return float(low), float(beta.ppf(0.975, found + 1, missed) if missed else 1)
+
+    @property
     def false_per_day_interval(self) -> tuple[float, float] | None:
         """Garwood's exact 95% interval for a Poisson rate."""
         if self.free_s <= 0:
@@ -86,10 +103,10 @@ def _share(part: float, whole: float) -> float | None:
 def tally(case: Case, alarms: Sequence[Episode], blind: Sequence[Sequence[float]] = ()) -> Tally:
     """Score one recording. `blind` are the spans of its faults and gaps, which earn no seizure-free time."""
     size = max(round(case.duration_s * _GRID_HZ), 1)
+    alarms = [alarm for alarm in alarms if not _is_unjudged(case, alarm)]
     scoring = EventScoring(_annotation(case.seizures, size), _annotation(alarms, size))
-    rules = EventScoring.Parameters()
-    near = [(max(on - rules.toleranceStart, 0), off + rules.toleranceEnd) for on, off in scoring.ref.events]
-    busy = _annotation([*near, *blind], size).mask
+    near = [(max(on - NEAR_BEFORE_S, 0), off + NEAR_AFTER_S) for on, off in scoring.ref.events]
+    busy = _annotation([*near, *blind, *case.unjudged], size).mask
     delays = (
         [alarm.onset - on for alarm in alarms if on <= alarm.onset <= off + IN_TIME_S] for on, off in case.seizures
     )
@@ -105,6 +122,11 @@ def tally(case: Case, alarms: Sequence[Episode], blind: Sequence[Sequence[float]
         seizures=len(case.seizures),
         latencies=tuple(min(found) for found in delays if found),
     )
+
+
+def _is_unjudged(case: Case, alarm: Episode) -> bool:
+    in_seizure = any(alarm.onset <= off + IN_TIME_S and alarm.offset >= on for on, off in case.seizures)
+    return not in_seizure and any(start <= alarm.onset <= end for start, end in case.unjudged)
 
 
 def _annotation(spans: Sequence[Sequence[float] | Episode], size: int) -> Annotation:

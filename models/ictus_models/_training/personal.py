@@ -13,11 +13,10 @@ from ictus._fixed import ONE
 from ictus_models._cases import Case
 from ictus_models._export import revise
 from ictus_models._recipes import Recipe
-from ictus_models._scoring import DAY_S, detect_case
+from ictus_models._scoring import DAY_S, DEFAULT_PRESET, FALSE_ALARMS_A_DAY, THRESHOLDS, detect_case
 from ictus_models._training.examples import gather_examples
 from ictus_models._training.fitting import draw_rows
 from ictus_models._training.last_layer import LastLayer
-from ictus_models._training.thresholds import DEFAULT_PRESET, FALSE_ALARMS_A_DAY, THRESHOLDS
 from ictus_models._training.trainer import provenance_of
 
 _ADAPTING_ROWS = 20_000

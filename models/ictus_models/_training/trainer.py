@@ -9,10 +9,18 @@ from ictus_models._cases import Case, subject_folds
 from ictus_models._export import build_model, revise
 from ictus_models._jobs import run_each
 from ictus_models._recipes import Recipe
-from ictus_models._scoring import detect_case
+from ictus_models._scoring import (
+    DAY_S,
+    DEFAULT_PRESET,
+    FALSE_ALARMS_A_DAY,
+    THRESHOLDS,
+    Scored,
+    choose_presets,
+    detect_case,
+    tally,
+)
 from ictus_models._training.examples import Examples, gather_examples
 from ictus_models._training.fitting import fit
-from ictus_models._training.thresholds import DEFAULT_PRESET, THRESHOLDS, Scored, choose_presets
 
 FOLDS = 5
 
@@ -75,10 +83,28 @@ class Trainer:
         if not scored:
             _warn(f"no subject could be left out, so the threshold stays at {model.alarm.threshold:g}, untested")
             return model
-        presets = choose_presets(scored, model.alarm)
-        if presets[DEFAULT_PRESET] == THRESHOLDS[0]:
-            _warn("only the highest threshold keeps the false alarms down, if even that; this model will miss seizures")
-        return revise(model, presets=presets, alarm=replace(model.alarm, threshold=presets[DEFAULT_PRESET]))
+        return _with_presets(model, scored)
+
+
+def _with_presets(model: Model, scored: Sequence[Scored]) -> Model:
+    presets = choose_presets(scored, model.alarm)
+    if presets[DEFAULT_PRESET] == THRESHOLDS[0]:
+        _warn("only the highest threshold keeps the false alarms down, if even that; this model will miss seizures")
+    return revise(model, presets=presets, alarm=replace(model.alarm, threshold=presets[DEFAULT_PRESET]))
+
+
+def set_thresholds(model: Model, cases: Sequence[Case]) -> Model:
+    """The model with presets from its scores on `cases`. Only `sensitive` goes below the threshold that it has."""
+    cases = [case for case in cases if not case.aside]
+    scored = list(zip(cases, run_each("setting thresholds", detect_case, ((model, c) for c in cases)), strict=True))
+    free_s = sum(tally(case, [], outcome.blind).free_s for case, outcome in scored)
+    if not free_s:
+        raise IctusError("thresholds need seizure-free EEG, well clear of any seizure")
+    if free_s * FALSE_ALARMS_A_DAY[DEFAULT_PRESET] < DAY_S:
+        _warn(
+            f"the thresholds rest on {free_s / 3600:.2g} seizure-free hours; expect more false alarms than a preset's"
+        )
+    return _with_presets(model, scored)
 
 
 def _warn(message: str) -> None:

@@ -1,20 +1,28 @@
 """The figures of an evaluation, as one plain structure that the table, the JSON and the page all show."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ictus_models._scoring import Tally, tally
-from ictus_models._training import THRESHOLDS
+from ictus_models._scoring import THRESHOLDS, Tally, tally
 from ictus_tools._evaluate.evaluation import Evaluation, Result
 
 FORMAT_VERSION = 1
 Figures = dict[str, Any]
 
 _COUNTS = ("recordings", "seizures", "found_in_time", "events", "hits", "false_alarms")
-_RATES = ("sensitivity", "precision", "f1", "false_per_day", "alarm_share", "median_latency_s")
+_RATES = (
+    "sensitivity",
+    "precision",
+    "f1",
+    "false_per_day",
+    "false_per_recorded_day",
+    "alarm_share",
+    "median_latency_s",
+)
+_INTERVALS = ("false_per_day_interval", "in_time_interval")
 _COLUMNS = ("hours", "in time", "latency s", "sensitivity", "precision", "F1", "false", "a day (95%)", "in alarm")
 
 
@@ -23,7 +31,7 @@ def tally_figures(total: Tally) -> Figures:
         "hours": total.seconds / 3600,
         "seizure_free_hours": total.free_s / 3600,
         "blind_hours": total.blind_s / 3600,
-        **{name: getattr(total, name) for name in (*_COUNTS, *_RATES, "false_per_day_interval")},
+        **{name: getattr(total, name) for name in (*_COUNTS, *_RATES, *_INTERVALS)},
     }
 
 
@@ -49,14 +57,23 @@ def _at(results: Sequence[Result], level: float | str) -> Figures:
     return tally_figures(total)
 
 
+def _mean_of(subjects: Collection[Figures]) -> Figures:
+    """SzCORE's average, whose false alarms are over all time."""
+
+    def mean(rate: str) -> float | None:
+        values = [row[rate] for row in subjects if row[rate] is not None]
+        return float(np.mean(values)) if values else None
+
+    return {rate: mean(rate) for rate in _RATES} | {"false_per_day": mean("false_per_recorded_day")}
+
+
 def _section(results: Sequence[Result]) -> Figures:
     counted = [result for result in results if not result.case.aside]
     subjects = _grouped(counted, lambda result: result.case.subject)
-    defined = {rate: [row[rate] for row in subjects.values() if row[rate] is not None] for rate in _RATES}
     presets = [name for name in results[0].model.presets if all(name in result.model.presets for result in results)]
     return {
         "total": total_of(results),
-        "mean_of_subjects": {rate: float(np.mean(values)) if values else None for rate, values in defined.items()},
+        "mean_of_subjects": _mean_of(subjects.values()),
         "subjects": subjects,
         "datasets": _grouped(counted, lambda result: result.case.dataset),
         "set_aside": _grouped([result for result in results if result.case.aside], lambda result: result.case.dataset),
@@ -138,5 +155,6 @@ def comparisons_of(figures: Figures) -> list[tuple[list[list[str]], str]]:
 
 KEY = (
     "In time: seizures with an alarm that starts between onset and 4 s after offset; latency is the median over those. "
-    "Sensitivity, precision, F1 and false alarms follow SzCORE; the rate is over seizure-free, usable time."
+    "Sensitivity, precision, F1 and false alarms follow SzCORE; the rate is over seizure-free, usable time, "
+    "but in the mean of subjects over all time, as SzCORE has it."
 )

@@ -9,9 +9,10 @@ from scipy.special import expit
 from ictus import AlarmSettings
 from ictus._fixed import ONE
 from ictus_models._cases import Case
-from ictus_models._scoring import DAY_S, Outcome, Tally, tally
+from ictus_models._scoring.outcome import Outcome
+from ictus_models._scoring.tallies import DAY_S, Tally, tally
 
-FALSE_ALARMS_A_DAY = {"sensitive": 24.0, "balanced": 5.0, "quiet": 1.0}
+FALSE_ALARMS_A_DAY = {"sensitive": 24.0, "balanced": 4.0, "quiet": 1.0}
 """What each preset may spend."""
 
 DEFAULT_PRESET = "balanced"
