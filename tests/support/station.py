@@ -4,8 +4,10 @@ import json
 import socket
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
 
 from ictus import Event
 from ictus._outputs import KINDS, Notice, Output
@@ -52,21 +54,27 @@ class Recorder(Output):
 
 
 @contextmanager
-def web_server(statuses=(), tls=None):
+def web_server(statuses=(), tls=None, *, port=0, before_answer=lambda body: None):
     """Answers with each of `statuses` and then with 200. Gives its port and the (path, headers, body) it was sent."""
     requests, answers = [], iter(statuses)
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            requests.append((self.path, self.headers, json.loads(self.rfile.read(int(self.headers["Content-Length"])))))
-            self.send_response(next(answers, 200))
-            self.send_header("Location", "/elsewhere")
-            self.end_headers()
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+            body = json.loads(body) if self.headers["Content-Type"] == "application/json" else body
+            requests.append((self.path, self.headers, body))
+            before_answer(body)
+            with suppress(ConnectionError):
+                self.send_response(next(answers, 200))
+                self.send_header("Location", "/elsewhere")
+                self.end_headers()
+
+        do_GET = do_POST
 
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", port), Handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -82,3 +90,12 @@ def closed_port():
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         yield held.getsockname()[1]
+
+
+def with_pops(counts, stream, channels):
+    """The first `channels` jump by a millivolt every 3 s, and settle within a second."""
+    since_s = (np.arange(len(counts)) / stream.rate_hz - 0.5) % 3
+    pops = 1000 * np.exp(-since_s / 0.15)[:, None] / stream.microvolts_per_count[:channels]
+    counts = counts.copy()
+    counts[:, :channels] += pops.astype(counts.dtype)
+    return counts

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ictus._errors import IctusError
 from ictus._outputs.notice import Notice
-from ictus._outputs.output import CallSettings, DeliveryError, Output, Site
+from ictus._outputs.output import CallSettings, CutShortError, DeliveryError, Output, Site, for_system
 
 EXAMPLE = """\
 # [[command]]                 # no shell: the program, then each argument
@@ -34,13 +34,15 @@ class Command(Output):
     What it prints is discarded, since it may hold a secret.
     """
 
+    tells_old_alarm = False  # A program that fails may have made its noise first.
+
     def __init__(self, name: str, settings: CommandSettings, site: Site) -> None:
         self.name = name
         self.events = settings.events
         self.timeout_s = settings.timeout_s
         self._site = site
         self._process: subprocess.Popen[bytes] | None = None
-        program, *arguments = settings.run
+        program, *arguments = map(for_system, settings.run)
         found = shutil.which(site.folder / os.path.expanduser(program) if "/" in program else program)
         if found is None:
             first, *rest = program.split() or [""]  # The rest may be a whole command line with a secret in it.
@@ -64,7 +66,9 @@ class Command(Output):
                 self._process.communicate(f"{notice.as_message(self._site.station)}\n".encode(), self.timeout_s)
             except subprocess.TimeoutExpired:
                 self.abort()
-                raise DeliveryError(f"the program was killed after {self.timeout_s:g} s") from None
+                raise CutShortError(
+                    f"the program was killed after {self.timeout_s:g} s; raise timeout_s if it needs longer"
+                ) from None
         if self._process.returncode:
             raise DeliveryError(f"the program ended with status {self._process.returncode}")
 
@@ -77,7 +81,7 @@ class Command(Output):
         inherited = {key: value for key, value in os.environ.items() if key != "NOTIFY_SOCKET"}
         return inherited | {
             "ICTUS_EVENT": notice.kind,
-            "ICTUS_STATION": self._site.station,
-            "ICTUS_TEXT": notice.text,
+            "ICTUS_STATION": for_system(self._site.station),
+            "ICTUS_TEXT": for_system(notice.text),
             "ICTUS_TEST": str(int(notice.is_test)),
         }

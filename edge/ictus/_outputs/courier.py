@@ -1,34 +1,30 @@
-"""The thread that serves one output: its queue, its retries and its health."""
+"""The thread that serves one output: its deliveries, its retries and its health."""
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
 
+from ictus._outputs.backlog import Backlog, Parcel
 from ictus._outputs.notice import URGENT, Condition, Notice
-from ictus._outputs.output import Output, explain
+from ictus._outputs.output import CutShortError, Output, explain
 
 FIRST_RETRY_S = 0.5
 LONGEST_RETRY_S = 15.0
+HURRIED_RETRY_S = 3.0
 STALE_AFTER_S = 3600.0
-BACKLOG = 2000
 HUNG_AFTER_TIMEOUTS = 3
-
-
-@dataclass(eq=False, slots=True)
-class _Parcel:
-    notice: Notice
-    posted: float = field(default_factory=time.monotonic)
+ALARM_WAITS_S = 1.0
+"""How long a lesser delivery that is under way may hold up an alarm."""
+NETWORK_GRACE_S = 20.0
+_STALE_AT_THE_END_S = 2.0
 
 
 class Courier:
-    """Delivers notices in order and retries failures. `post` never blocks.
+    """Delivers one output's notices in the backlog's order, and retries failures. `post` never blocks.
 
-    An alarm or fault does not wait behind a notice that keeps failing. If it gets through first, the lesser notices
-    before it are dropped, so that an old all-clear never arrives after a new alarm.
+    A failure stands until a delivery has succeeded and nothing waits.
     """
 
     def __init__(
@@ -37,131 +33,150 @@ class Courier:
         self.output = output
         self._report = report
         self._condition = condition
-        self._queue: deque[_Parcel] = deque()
+        self._backlog = Backlog(in_order=output.is_record)
         self._lock = threading.Lock()
         self._wake = threading.Event()
         self._closing = False
-        self._failure: str | None = None
+        self._failing = self._last_send_failed = False
         self._busy_since: float | None = None
-        self._dropped = 0
+        self._sending: Parcel | None = None
+        self._gave_way = False
+        self._grace_until = 0.0
         self._thread = threading.Thread(target=self._serve, name=f"ictus {output.name}", daemon=True)
 
+    @property
+    def waiting(self) -> int:
+        return len(self._backlog)
+
     def start(self) -> None:
+        self._grace_until = time.monotonic() + NETWORK_GRACE_S
         self._thread.start()
 
     def post(self, notice: Notice) -> None:
-        with self._lock:
-            if len(self._queue) >= BACKLOG:
-                self._queue.remove(self._least_needed())
-                self._dropped += 1
-            self._queue.append(_Parcel(notice))
-        if self._failure is None or notice.kind in URGENT:
+        self._backlog.add(notice)
+        if notice.kind == "alarm_on":
+            self._grace_until = 0.0
+        if not self._failing or notice.kind in URGENT:
             self._wake.set()
 
     def check(self) -> None:
-        """Report a call that does not return; its own thread cannot."""
-        since, limit_s = self._busy_since, HUNG_AFTER_TIMEOUTS * self.output.timeout_s
-        if since is not None and time.monotonic() - since > limit_s:
+        """Do what its own thread cannot during a call: make way for an alarm, and report that it does not return."""
+        since, now = self._busy_since, time.monotonic()
+        if since is None:
+            return
+        alarm = self._backlog.alarm(self._condition())
+        if alarm and not alarm.failures and now - alarm.posted >= ALARM_WAITS_S:
+            with self._lock:  # so that the alarm's own delivery cannot begin, and be the one that is ended
+                if self._sending and self._sending.notice.kind != "alarm_on":
+                    self._gave_way = True
+                    self.output.abort()
+        if now - since > (limit_s := HUNG_AFTER_TIMEOUTS * self.output.timeout_s):
             self._fail(f"hung for over {limit_s:g} s")
 
     def ask_to_finish(self) -> None:
-        self._closing = True
+        self._closing, self._grace_until = True, 0.0
         self._wake.set()
 
     def finish(self, deadline: float) -> int:
         """Wait for the last deliveries until `deadline`; return how many notices did not get through."""
         self._thread.join(max(0.0, deadline - time.monotonic()))
+        missed = len(self._backlog) + self._backlog.take_dropped()
         if self._thread.is_alive():
-            self.output.abort()
-        return len(self._queue) + self._dropped
+            with self._lock:
+                self._backlog = Backlog(in_order=True)  # It must begin nothing more.
+                self.output.abort()
+        return missed
 
     def _serve(self) -> None:
         pause_s = FIRST_RETRY_S
         while True:
             self._wake.clear()
             last_round = self._closing
-            if self._deliver_queue() and self._attempt(self.output.tend, self._condition()):
+            delivered = self._deliver_backlog()
+            if self._tend() and delivered:
                 self._recover()
                 pause_s, wait_s = FIRST_RETRY_S, self.output.tend_every_s
             else:
-                pause_s, wait_s = min(2 * pause_s, LONGEST_RETRY_S), pause_s
+                hurried = self._backlog.alarm(self._condition()) or time.monotonic() < self._grace_until
+                wait_s = min(pause_s, HURRIED_RETRY_S) if hurried else pause_s
+                pause_s = min(2 * pause_s, LONGEST_RETRY_S)
             if last_round:
                 break
             self._wake.wait(wait_s)
         with suppress(Exception):
             self.output.close()
 
-    def _deliver_queue(self) -> bool:
-        while parcel := self._oldest():
-            if not self._deliver(parcel) and not self._overtake():
-                return False
+    def _deliver_backlog(self) -> bool:
+        while parcel := self._next():
+            if not self._deliver(parcel):
+                parcel = self._backlog.instead_of(parcel, self._condition())
+                if parcel is None or not self._deliver(parcel):
+                    return False
+            if parcel.notice.kind == "stop":
+                break
+            if parcel.notice.kind in URGENT and self._backlog and not self.output.is_record:
+                self._tend()  # An output that shows the state must not wait for the backlog either.
         return True
 
-    def _oldest(self) -> _Parcel | None:
-        with self._lock:
-            # The newest stays however old, since only a delivery can show that the output works again.
-            while (
-                not self.output.is_record
-                and len(self._queue) > 1
-                and time.monotonic() - self._queue[0].posted > STALE_AFTER_S
-            ):
-                self._queue.popleft()
-                self._dropped += 1
-            return self._queue[0] if self._queue else None
+    def _next(self) -> Parcel | None:
+        condition = self._condition()
+        age_s = _STALE_AT_THE_END_S if self._closing else STALE_AFTER_S
+        self._backlog.expire(condition, age_s, keep_alarm=self._closing or self.output.tells_old_alarm)
+        return self._backlog.first(condition)
 
-    def _overtake(self) -> bool:
-        """Try the newest alarm, or else the newest fault, behind the notice that has just failed."""
+    def _deliver(self, parcel: Parcel) -> bool:
+        """False if it has failed and is to be tried again."""
         with self._lock:
-            waiting = [parcel for parcel in list(self._queue)[:0:-1] if parcel.notice.kind in URGENT]
-            if self.output.is_record or not waiting:
-                return False
-            urgent = min(waiting, key=lambda parcel: parcel.notice.kind != "alarm_on")
-            before = list(self._queue)[: self._queue.index(urgent)]
-        if not self._deliver(urgent):
+            self._sending, self._gave_way = parcel, False
+        error = self._attempt(self.output.send, parcel.notice)
+        with self._lock:
+            self._sending = None
+        if error is None:
+            self._last_send_failed, self._grace_until = False, 0.0
+        elif self._gave_way:
+            return True
+        elif not isinstance(error, CutShortError):
+            parcel.failures += 1
+            self._last_send_failed = True
+            self._blame(error)
             return False
-        for parcel in before:
-            if parcel.notice.kind not in URGENT:
-                self._remove(parcel, dropped=True)
+        elif "output" not in parcel.notice.event.details:  # Two such outputs would set each other off for ever.
+            self._last_send_failed = True
+            self._blame(error)
+        self._backlog.settle(parcel)
         return True
 
-    def _deliver(self, parcel: _Parcel) -> bool:
-        delivered = self._attempt(self.output.send, parcel.notice)
-        if delivered:
-            self._remove(parcel, dropped=False)
-        return delivered
+    def _tend(self) -> bool:
+        error = self._attempt(self.output.tend, self._condition())
+        if error is not None:
+            self._blame(error)
+        return error is None
 
-    def _remove(self, parcel: _Parcel, *, dropped: bool) -> None:
-        with self._lock, suppress(ValueError):  # A full queue may have pushed it out meanwhile.
-            self._queue.remove(parcel)
-            self._dropped += dropped
-
-    def _least_needed(self) -> _Parcel:
-        gaps = (parcel for parcel in self._queue if parcel.notice.kind == "gap")
-        others = (parcel for parcel in self._queue if parcel.notice.kind != "alarm_on")
-        return next(gaps, None) or next(others, self._queue[0])
-
-    def _attempt(self, call: Callable[[Any], None], argument: object) -> bool:
+    def _attempt(self, call: Callable[[Any], None], argument: object) -> Exception | None:
         self._busy_since = time.monotonic()
         try:
             call(argument)
         except Exception as error:  # Whatever an output raises, its thread must live to try again.
-            self._fail(explain(error))
-            return False
+            return error
         finally:
             self._busy_since = None
-        return True
+        return None
+
+    def _blame(self, error: Exception) -> None:
+        """The network may come up after the station. An answer that refuses is no such delay."""
+        if not (self.output.uses_network and isinstance(error, OSError) and time.monotonic() < self._grace_until):
+            self._fail(explain(error))
 
     def _fail(self, reason: str) -> None:
-        with self._lock:
-            is_news, self._failure = self._failure is None, reason
-        if is_news:
-            self._report("output_failed", {"output": self.output.name, "reason": reason})
+        with self._lock:  # The report too, so that it cannot be passed by the one that ends it.
+            if not self._failing:
+                self._failing = True
+                self._report("output_failed", {"output": self.output.name, "reason": reason})
 
     def _recover(self) -> None:
         with self._lock:
-            failure, self._failure = self._failure, None
-            dropped, self._dropped = self._dropped, 0
-        if failure is not None:
-            self._report("output_ok", {"output": self.output.name})
-        if dropped:
+            if self._failing and not self._last_send_failed:
+                self._failing = False
+                self._report("output_ok", {"output": self.output.name})
+        if not self._closing and (dropped := self._backlog.take_dropped()):
             self._report("output_dropped", {"output": self.output.name, "count": dropped})

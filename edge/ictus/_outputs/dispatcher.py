@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ictus._events import Event
@@ -22,7 +23,18 @@ class Dispatcher:
         self.condition = Condition()
         self._lock = threading.Lock()
         self._ended = False
-        self._couriers = [Courier(output, self.report, lambda: self.condition) for output in outputs]
+        self._couriers: list[Courier] = []
+        for output in outputs:
+            self.add(output)
+
+    def add(self, output: Output) -> None:
+        """Before `start`."""
+        self._couriers.append(Courier(output, self.report, lambda: self.condition))
+
+    @property
+    def unrecorded(self) -> int:
+        """How many notices the records have yet to write."""
+        return sum(courier.waiting for courier in self._couriers if courier.output.is_record)
 
     def start(self) -> None:
         for courier in self._couriers:
@@ -41,6 +53,10 @@ class Dispatcher:
     def report(self, kind: str, details: dict[str, Any] | None = None) -> None:
         """Publish something that is happening now."""
         self.publish(Event(kind, self._clock(), details or {}))
+
+    def set_scoring(self, scoring: bool) -> None:
+        with self._lock:
+            self.condition = replace(self.condition, scoring=scoring)
 
     def check(self) -> None:
         for courier in self._couriers:

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ictus._errors import IctusError
-from ictus._outputs.notice import URGENT, Condition, Notice
+from ictus._outputs.notice import Condition, Notice
 from ictus._outputs.output import Output, Site, import_extra, require_within
 
 EXAMPLE = """\
 # [gpio]                      # BCM numbers
 # buzzer_pin = 17
 # led_pin = 27
-# button_pin = 22             # to ground; acknowledges
+# button_pin = 22             # to ground; a press acknowledges, and holding it for 2 s marks a seizure
 """
+LONG_PRESS_S = 2.0
 _LAST_GPIO = 27
 
 
@@ -49,16 +50,18 @@ class _Rhythm(NamedTuple):
 _STEADY, _OFF = _Rhythm(1, 1), _Rhythm(0, 1)
 _FAULT = _Rhythm(0.5, 1)
 _HEARTBEAT = _Rhythm(0.15, 3)  # A dark LED then means a dead station, not a quiet night.
+_MARKED, _MARKED_S = _Rhythm(0.1, 0.2), 0.6
 
 
 class Gpio(Output):
     """An alarm is steady and a fault pulses.
 
     With a button, an alarm sounds until it is pressed, even if the seizure is over. A press silences the buzzer until
-    something new happens, or for `remind_s` if the alarm or fault still stands.
+    something new happens, or for `remind_s` if the alarm or fault still stands. A long press also marks a seizure, and
+    three quick beeps say that it was taken.
     """
 
-    events = URGENT
+    events = ()
     tend_every_s = 0.05
 
     def __init__(
@@ -67,36 +70,49 @@ class Gpio(Output):
         self.name = name
         self._settings = settings
         self._clock = clock
-        self._unanswered = False
-        self._silent_until = 0.0
+        self._site = site
+        self._answer: Notice | None = None
+        self._silent_until = self._confirm_until = 0.0
         self._devices: list[Any] = []
         gpiozero = import_extra("gpiozero", "gpio", "python3-gpiozero")
         self._buzzer = self._claim(gpiozero.OutputDevice, settings.buzzer_pin, active_high=settings.active_high)
         self._led = self._claim(gpiozero.OutputDevice, settings.led_pin, active_high=settings.active_high)
-        self._button = self._claim(gpiozero.Button, settings.button_pin, bounce_time=0.02)
+        self._button = self._claim(gpiozero.Button, settings.button_pin, bounce_time=0.02, hold_time=LONG_PRESS_S)
         if self._button is not None:
-            self._button.when_pressed = self._acknowledge
+            self._button.when_pressed = lambda: site.report("acknowledged", {"by": "button"})
+            self._button.when_held = self._mark
 
     def send(self, notice: Notice) -> None:
-        self._silent_until = 0.0
-        if notice.kind == "alarm_on":
-            self._unanswered = self._button is not None
+        """It shows what stands, and needs no events."""
 
     def tend(self, condition: Condition) -> None:
         now = self._clock()
-        rhythm = _STEADY if condition.alarm or self._unanswered else _FAULT if condition.faults else None
+        if condition.answer is not self._answer:
+            self._answer = condition.answer
+            self._silent_until = now + self._settings.remind_s if condition.acknowledged else 0.0
+        calling = condition.alarm or (condition.unanswered and self._button is not None)
+        rhythm = _STEADY if calling else _FAULT if condition.faults else None
+        sound, light = (rhythm if now >= self._silent_until else None) or _OFF, rhythm or _HEARTBEAT
+        if now < self._confirm_until:
+            sound = light = _MARKED
         if self._buzzer is not None:
-            self._buzzer.value = now >= self._silent_until and (rhythm or _OFF).is_on(now)
+            self._buzzer.value = sound.is_on(now)
         if self._led is not None:
-            self._led.value = (rhythm or _HEARTBEAT).is_on(now)
+            self._led.value = light.is_on(now)
 
     def close(self) -> None:
         for device in self._devices:
             device.close()
 
-    def _acknowledge(self) -> None:
-        self._unanswered = False
-        self._silent_until = self._clock() + self._settings.remind_s
+    def _mark(self) -> None:
+        if self._site.mark is None:
+            return
+        try:
+            self._site.mark()
+        except IctusError as error:
+            self._site.report("caution", {"message": f"the button marked nothing: {error}"})
+        else:
+            self._confirm_until = self._clock() + _MARKED_S
 
     def _claim(self, device_type: Callable[..., Any], pin: int | None, **options: object) -> Any:
         if pin is None:

@@ -1,15 +1,15 @@
 """An event as outputs see it, and the alarms and faults that stand after it."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
 from ictus._events import Event
 from ictus._text import printable
 
-# What ends each fault.
-_FAULTS = {
+# What ends each fault. Nothing ends `model_failed`: the model is tried again only at the next start.
+FAULTS = {
     "signal_fault": "signal_ok",
     "channel_fault": "channel_ok",
     "link_lost": "link_back",
@@ -17,12 +17,17 @@ _FAULTS = {
     "stalled": "resumed",
     "output_failed": "output_ok",
 }
-_CLEARS = {end: fault for fault, end in _FAULTS.items()}
-URGENT = frozenset({"alarm_on", *_FAULTS})
+# The subject of each end is what it ends.
+ENDS = {end: fault for fault, end in FAULTS.items()} | {
+    "alarm_off": "alarm_on",
+    "warning_off": "warning_on",
+    "contact_ok": "poor_contact",
+}
+URGENT = frozenset({"alarm_on", "model_failed", *FAULTS})
 NEWS = frozenset(
-    {*URGENT, *_CLEARS, "alarm_off", "warning_on", "warning_off", "start", "stop", "format", "caution", "clip_failed"}
+    {*URGENT, *FAULTS.values(), "alarm_off", "warning_on", "warning_off", "start", "stop", "format", "caution"}
+    | {"clip_failed"}
 )
-KINDS = NEWS | {"gap", "clip_saved", "clip_deleted", "output_dropped"}
 
 _TEXTS = {
     "start": "watching {port} ({protocol}) with the model {model}",
@@ -38,7 +43,7 @@ _TEXTS = {
     "channel_ok": "every channel is in use again",
     "link_lost": "FAULT: link lost: {reason}",
     "link_back": "the link is back",
-    "link_poor": "FAULT: the link loses too much for the detector to work",
+    "link_poor": "FAULT: too little EEG comes over the link for the detector to work",
     "link_good": "the link is steady again",
     "stalled": "FAULT: the detector has stalled",
     "resumed": "the detector is running again",
@@ -50,7 +55,13 @@ _TEXTS = {
     "clip_deleted": "deleted to keep within the quota: {paths}",
     "clip_failed": "the EEG of an alarm was not saved: {reason}",
     "caution": "{message}",
+    "model_failed": "FAULT: a model did not load, so {instead}: {reason}",
+    "poor_contact": "poor contact, still scored: heavy mains hum on {channels}",
+    "contact_ok": "the heavy hum is gone",
+    "marked": "marked by {by}: {what}",
+    "acknowledged": "acknowledged by {by}",
 }
+KINDS = frozenset(_TEXTS)
 
 
 def _in_words(value: Any) -> Any:
@@ -69,6 +80,11 @@ class Notice:
     @property
     def kind(self) -> str:
         return self.event.kind
+
+    @property
+    def subject(self) -> tuple[str, object]:
+        """Notices on one subject outdate each other, as a fault and its end do."""
+        return ENDS.get(self.kind, self.kind), self.event.details.get("output")
 
     @property
     def is_test(self) -> bool:
@@ -94,28 +110,45 @@ class Notice:
 
 @dataclass(frozen=True)
 class Condition:
-    """What stands at one moment. `faults` holds the notice that raised each."""
+    """What stands at one moment."""
 
     alarm: bool = False
     faults: tuple[Notice, ...] = ()
+    """The notice that raised each."""
+    scoring: bool = False
+    """False at the start and whenever the latest score is old."""
+    poor_contact: tuple[str, ...] = ()
+    unanswered: bool = False
+    """There has been an alarm since anyone last acknowledged, though it may be over."""
+    answer: Notice | None = None
+    """The latest `acknowledged`, until the next alarm or fault."""
 
     @property
     def word(self) -> str:
         return "alarm" if self.alarm else "fault" if self.faults else "ok"
 
-    def after(self, notice: Notice) -> "Condition":
-        if notice.kind in ("alarm_on", "alarm_off"):
-            return Condition(notice.kind == "alarm_on", self.faults)
-        if notice.kind in _FAULTS:
-            return Condition(self.alarm, (*self._without(notice, notice.kind), notice))
-        if notice.kind in _CLEARS:
-            return Condition(self.alarm, self._without(notice, _CLEARS[notice.kind]))
-        if notice.kind == "format":  # Another stream, whose signal and losses are judged afresh.
-            return Condition(self.alarm, self._without(notice, "signal_fault", "channel_fault", "link_poor"))
-        return self
+    @property
+    def acknowledged(self) -> bool:
+        return self.answer is not None
 
-    def _without(self, notice: Notice, *kinds: str) -> tuple[Notice, ...]:
-        output = notice.event.details.get("output")
-        return tuple(
-            fault for fault in self.faults if fault.kind not in kinds or fault.event.details.get("output") != output
-        )
+    @property
+    def is_watching(self) -> bool:
+        """Enough is being scored, on some channels at least, for a seizure to be found."""
+        return self.scoring and not any(fault.kind in ("signal_fault", "link_poor") for fault in self.faults)
+
+    def after(self, notice: Notice) -> "Condition":
+        kind = notice.kind
+        if kind == "alarm_on":
+            return replace(self, alarm=True, unanswered=True, answer=None)
+        if kind == "alarm_off":
+            return replace(self, alarm=False)
+        if kind == "acknowledged":
+            return replace(self, unanswered=False, answer=notice)
+        if kind in ("poor_contact", "contact_ok"):
+            return replace(self, poor_contact=tuple(notice.event.details.get("channels", ())))
+        if kind in URGENT or kind in ENDS:
+            others = tuple(fault for fault in self.faults if fault.subject != notice.subject)
+            return (
+                replace(self, faults=others) if kind in ENDS else replace(self, faults=(*others, notice), answer=None)
+            )
+        return self

@@ -1,18 +1,28 @@
 """What every output has in common."""
 
 import importlib
+import os
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ictus._errors import IctusError
-from ictus._outputs.notice import KINDS, NEWS, Condition, Notice
+from ictus._outputs.notice import FAULTS, KINDS, NEWS, Condition, Notice
 
 
 class DeliveryError(Exception):
     """An output failed. The message is logged and sent on, so it holds no address and no secret."""
+
+
+class UnreachableError(DeliveryError, ConnectionError):
+    """Nothing answers at the output's address."""
+
+
+class CutShortError(DeliveryError):
+    """The output had begun to act on the notice when its time ran out, so it is not given it again."""
 
 
 class Output(ABC):
@@ -29,19 +39,24 @@ class Output(ABC):
     timeout_s = 10.0
     """How long one call should take at most."""
     tend_every_s = 1.0
+    uses_network = False
+    tells_old_alarm = True
+    """The latest alarm is kept through an outage of any length."""
+    untestable: str | None = None
+    """Why a test alarm cannot try it."""
 
     @abstractmethod
     def send(self, notice: Notice) -> None:
         """Deliver the notice, or raise."""
 
     def tend(self, condition: Condition) -> None:  # noqa: B027
-        """Called when nothing is left to send, and then every `tend_every_s`. Raise if the output is out of order."""
+        """Called after a round of deliveries, and then every `tend_every_s`. Raise if the output is out of order."""
 
     def close(self) -> None:  # noqa: B027
         """Let go of whatever is held."""
 
     def abort(self) -> None:  # noqa: B027
-        """Called from another thread when the program ends during a call: leave nothing running."""
+        """Called from another thread: end the `send` that is under way, and leave nothing running. Must not block."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +66,10 @@ class Site:
     station: str
     folder: Path = Path()
     guest: bool = False
+    report: Callable[[str, dict[str, Any]], None] = lambda kind, details: None
+    """Publishes an event."""
+    mark: Callable[[], object] | None = None
+    """Marks a seizure that has just happened, or raises `IctusError`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +83,8 @@ class CallSettings:
         if not self.events:
             raise IctusError("events is empty, so nothing would be sent; leave it out to send alarms and faults")
         require_within("timeout_s", self.timeout_s, 0.1, 3600)
+        if FAULTS.keys() <= set(self.events):  # Written before there was this one, such a list means every fault.
+            object.__setattr__(self, "events", tuple(dict.fromkeys([*self.events, "model_failed"])))
 
 
 def require_within(name: str, value: float, low: float, high: float) -> None:
@@ -78,6 +99,15 @@ def explain(error: BaseException) -> str:
     if isinstance(error, TimeoutError):
         return "no answer in time"
     return (error.strerror if isinstance(error, OSError) else None) or type(error).__name__
+
+
+def for_system(text: str) -> str:
+    """Text as a path, an argument or a variable. What the locale cannot spell is passed on as UTF-8."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode(errors="surrogateescape"))
+    return text
 
 
 def import_extra(module: str, extra: str, os_package: str) -> ModuleType:

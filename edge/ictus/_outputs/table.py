@@ -9,6 +9,8 @@ OUTPUTS = {
     "gpio": ("GpioSettings", "Gpio"),
     "mqtt": ("MqttSettings", "Mqtt"),
     "webhook": ("WebhookSettings", "Webhook"),
+    "ntfy": ("NtfySettings", "Ntfy"),
+    "heartbeat": ("HeartbeatSettings", "Heartbeat"),
     "command": ("CommandSettings", "Command"),
 }
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ictus._errors import IctusError
 from ictus._link import LinkSettings
-from ictus._outputs import OUTPUTS, settings_of
+from ictus._outputs import OUTPUTS, for_system, settings_of
 from ictus._station.clips import ClipSettings
 from ictus._station.journal import JournalSettings
 from ictus._station.tables import build, known_keys, typed_values, within
@@ -77,7 +77,7 @@ def _interpret(document: dict[str, Any], folder: Path) -> Config:
     with within("[link]"):
         link = _values("link", tables.get("link", {}), folder)
     if "port" in link and "://" not in link["port"]:
-        link["port"] = str(folder / os.path.expanduser(link["port"]))
+        link["port"] = str(folder / os.path.expanduser(for_system(link["port"])))
     for table, kind in _TABLES.items():
         with within(f"[{table}]"):
             found[table] = build(kind, _values(table, tables.get(table, {}), folder))

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from ictus import load_model
 from ictus._cli import DONE, add_detector_options, add_warning_option
 from ictus._errors import IctusError, IctusWarning
 from ictus._link import LinkSettings, add_link_options
@@ -25,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--journal", type=Path, metavar="FILE", help="append every event here as JSON Lines")
     add("--clips", type=Path, metavar="DIR", help="save the EEG around alarms here (default: beside the journal)")
     add("--duration", type=float, default=math.inf, metavar="SECONDS", help="stop after so many stream seconds")
-    add("--wait", action=argparse.BooleanOptionalAction, help="if the board is missing, report it and keep trying")
+    add("--wait", action=argparse.BooleanOptionalAction, help="start with what works, and report the rest as faults")
     add_plain_option(parser)
     add_link_options(parser)
     add_detector_options(parser)
@@ -43,6 +44,8 @@ def execute(args: argparse.Namespace) -> int:
     if not args.duration > 0:
         raise IctusError(f"--duration must be a number of seconds above 0, not {args.duration:g}")
     config = _configuration(args)
+    if args.model is not None and not config.wait:
+        load_model(args.model)  # Whoever has just typed it is better told than given another.
     station = Station(config, duration_s=args.duration)
     missed = station.run([console(config.name, station.gauges, plain=args.plain)])
     if "journal" in missed:

@@ -12,7 +12,7 @@ version = 1
 [link]
 port = "/dev/ttyUSB0"         # a name under /dev/serial/by-id/ survives replugging
 protocol = "cyton"            # native, cyton, cyton-daisy, p2, chords or text
-wait = true                   # a board that is missing at the start is a fault to report, not a reason to exit
+wait = true                   # a missing board or a broken output is a fault to report, not a reason to exit
 # channels = ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
 # rate_hz = 250               # for a protocol that carries no rate
 # microvolts_per_count = 0.5  # for a protocol that carries no scale

@@ -6,21 +6,25 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ictus import Detector, __version__, load_model
+from ictus import Detector, Model, Windows, __version__
 from ictus._errors import IctusError, IctusWarning
 from ictus._events import Event
 from ictus._link import Link, LinkBack, LinkItem, LinkLost, LinkSettings
-from ictus._outputs import Dispatcher, Output, Site, make_output
+from ictus._outputs import KINDS, NEWS, Condition, Dispatcher, Output, Site, Standby, make_output
 from ictus._station.clip_store import ClipStore
-from ictus._station.config import Config
+from ictus._station.config import Config, DetectorSettings
+from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
 from ictus._station.journal import JOURNAL_VERSION, Journal
-from ictus._station.sentinel import Sentinel
+from ictus._station.model_choice import choose_model
+from ictus._station.patrol import patrolling
 from ictus._station.systemd import Systemd
 from ictus._station.watch import Watch
 from ictus._stream import Gap, StreamFormat
@@ -29,10 +33,17 @@ _REOPEN_S = 1.0
 _SHOW_EVERY_S = 0.1
 
 
+class _Prepared(NamedTuple):
+    stream: StreamFormat
+    detector: Detector
+    model: Model
+
+
 class Station:
     """Watches one board, once, until `duration_s` stream seconds have passed, a signal comes or `stop` is called.
 
-    `live` is passed to the link. `make_detector` stands in for `Detector`, to let a caller look inside.
+    `live` is passed to the link. `make_detector` and `make_link` stand in for their classes, to let a caller look
+    inside.
     """
 
     def __init__(
@@ -42,6 +53,7 @@ class Station:
         duration_s: float = math.inf,
         live: bool = True,
         make_detector: Callable[..., Detector] = Detector,
+        make_link: Callable[..., Link] = Link,
     ) -> None:
         self.gauges = Gauges()
         self._config = config
@@ -49,15 +61,25 @@ class Station:
         self._duration_s = duration_s
         self._live = live
         self._make_detector = make_detector
-        self._model = load_model(config.detector.model)
+        self._make_link = make_link
+        self._windows: deque[Windows] = deque()
+        self._dispatcher = Dispatcher([], lambda: self.gauges.t)
         self._systemd = Systemd()
         self.stop_reason: str | None = None
         self._lost_at: float | None = None
         self._link: Link | None = None
         self._watch: Watch | None = None
         self._store: ClipStore | None = None
-        if config.wait or os.path.exists(self._settings.port):
-            self._detector(StreamFormat(250, ["ch1"]))  # Compile now, not while the board's samples pile up unread.
+        self._choice = choose_model(config.detector, self._try_out, unattended=config.wait)
+
+    @property
+    def condition(self) -> Condition:
+        return self._dispatcher.condition
+
+    @property
+    def backlog(self) -> int:
+        """Work that has not reached the disk or the screen yet."""
+        return self._dispatcher.unrecorded
 
     def stop(self, reason: str) -> None:
         """End the run. Safe in a signal handler and from any thread."""
@@ -65,19 +87,25 @@ class Station:
 
     def run(self, listeners: Sequence[Output] = ()) -> dict[str, int]:
         """Tell `listeners` and the config's outputs what happens. Return how many events each one missed, if any."""
-        site = Site(self._config.name, self._config.folder)
-        outputs = [*listeners, *(make_output(name, settings, site) for name, settings in self._config.outputs.items())]
+        config, dispatcher = self._config, self._dispatcher
+        site = Site(config.name, config.folder, report=dispatcher.report)
+        for listener in listeners:
+            dispatcher.add(listener)
+        for name, settings in config.outputs.items():
+            self._add_output(name, partial(make_output, name, settings, site), getattr(settings, "events", NEWS))
         with self._stopping_on_signals(), ExitStack() as cleanup:
             opened = self._open_link(cleanup)
-            if isinstance(opened, LinkLost) and not self._config.wait:
+            if isinstance(opened, LinkLost) and not config.wait:
                 raise IctusError(opened.reason)
-            detector = self._detector(opened) if isinstance(opened, StreamFormat) else None
-            self._start_outputs(outputs)
+            self._open_records()
+            self._coverage = Coverage(
+                dispatcher.publish, dispatcher.set_scoring, lambda: self.gauges.t, live=self._live
+            )
             try:
-                self._report_start(opened, detector)
-                with Sentinel(self._dispatcher) as sentinel, self._reporting_warnings():
+                self._report_start(opened)
+                with patrolling(self._coverage.patrol, dispatcher.check), self._reporting_warnings():
                     self._systemd.ready()
-                    self._loop(cleanup, sentinel)
+                    self._loop(cleanup)
             except BaseException as error:
                 self.stop_reason = f"error: {error if isinstance(error, IctusError) else repr(error)}"
                 raise
@@ -85,54 +113,78 @@ class Station:
                 missed = self._wind_up(cleanup)
         return missed
 
-    def _detector(self, stream: StreamFormat) -> Detector:
-        chosen = self._config.detector
-        return self._make_detector(
-            self._model, stream, engine=chosen.engine, preset=chosen.preset, warning=chosen.warning
-        )
+    def _try_out(self, model: Model, chosen: DetectorSettings) -> None:
+        """This compiles too, which must not happen while the board's samples pile up unread."""
+        port = self._settings.port
+        if self._config.wait or "://" in port or os.path.exists(port):  # A wrong port is told at once.
+            self._detector(model, chosen, StreamFormat(250, ["ch1"]))
 
-    def _open_link(self, cleanup: ExitStack) -> StreamFormat | LinkLost:
+    def _detector(self, model: Model, chosen: DetectorSettings, stream: StreamFormat) -> Detector:
+        options = {"engine": chosen.engine, "preset": chosen.preset, "warning": chosen.warning}
+        return self._make_detector(model, stream, on_windows=self._windows.append, **options)
+
+    def _prepare(self, stream: StreamFormat) -> _Prepared:
+        assert self._choice.model
+        return _Prepared(stream, self._detector(self._choice.model, self._choice.settings, stream), self._choice.model)
+
+    def _open_link(self, cleanup: ExitStack) -> _Prepared | LinkLost:
         with ExitStack() as attempt:
-            link = attempt.enter_context(Link(self._settings, live=self._live))
+            link = attempt.enter_context(self._make_link(self._settings, live=self._live))
+            if self._choice.model is None:
+                return LinkLost("the port is left closed, since there is no model")
             try:
-                stream = link.open()
+                prepared = self._prepare(link.open())
             except IctusError as error:
                 return LinkLost(str(error))
             self._link = link
             cleanup.push(attempt.pop_all())
-            return stream
+            return prepared
 
-    def _start_outputs(self, outputs: list[Output]) -> None:
+    def _add_output(self, name: str, make: Callable[[], Output], events: Collection[str]) -> None:
+        """A station that nobody attends starts with what works. The rest is a fault until it is mended."""
+        try:
+            self._dispatcher.add(make())
+        except IctusError:
+            if not self._config.wait:
+                raise
+            self._dispatcher.add(Standby(name, make, events, is_record=name == Journal.name))
+
+    def _open_records(self) -> None:
         journal, clips = self._config.journal, self._config.clips
         if journal.path is not None:
-            outputs.append(Journal(journal.path, journal))
-        self._dispatcher = Dispatcher(outputs, lambda: self.gauges.t)
+            self._add_output(Journal.name, partial(Journal, journal.path, journal), KINDS)
         folder = clips.folder or _beside(journal.path)
         if folder is not None and clips.quota_mb:
             self._store = ClipStore(folder, clips.quota_mb, self._dispatcher.report)
 
-    def _report_start(self, opened: StreamFormat | LinkLost, detector: Detector | None) -> None:
+    def _report_start(self, opened: _Prepared | LinkLost) -> None:
         details: dict[str, Any] = {
             "version": JOURNAL_VERSION,
             "ictus": __version__,
             "port": self._settings.port,
             "protocol": self._settings.protocol,
-            "model": self._model.name,
+            "model": self._choice.model.name if self._choice.model else "none",
         }
-        if isinstance(opened, StreamFormat) and detector is not None:
-            self._dispatcher.report("start", details | self._begin(opened, detector))
+        if isinstance(opened, _Prepared):
+            self._dispatcher.report("start", details | self._begin(opened))
         else:
             self._dispatcher.report("start", details)
             self._take(opened)
+        if self._choice.failure:
+            self._dispatcher.report("model_failed", self._choice.failure)
         if self._store:
             self._store.check_folder()
         self._dispatcher.start()  # Only now, so that no output's failure comes before `start`.
 
-    def _begin(self, stream: StreamFormat, detector: Detector) -> dict[str, Any]:
+    def _begin(self, prepared: _Prepared) -> dict[str, Any]:
         """Start watching a stream, and describe it."""
+        stream, detector, model = prepared
+        self._coverage.begin(detector.channels, model.pipeline.window_s, model.pipeline.hop_s)
         self._watch = Watch(
             stream,
             detector,
+            self._windows,
+            coverage=self._coverage,
             clips=self._config.clips,
             store=self._store,
             gauges=self.gauges,
@@ -141,7 +193,7 @@ class Station:
         )
         return {"rate_hz": stream.rate_hz, "channels": list(detector.channels), "threshold": detector.threshold}
 
-    def _loop(self, cleanup: ExitStack, sentinel: Sentinel) -> None:
+    def _loop(self, cleanup: ExitStack) -> None:
         show_at = 0.0
         while self.stop_reason is None:
             for item in self._link.read() if self._link else self._await_board(cleanup):
@@ -152,44 +204,46 @@ class Station:
             if self._watch and (now := time.monotonic()) >= show_at:
                 show_at = now + _SHOW_EVERY_S
                 self._watch.show()
-            sentinel.beat()
             self._systemd.alive(self._status)
+            self._coverage.turn()
 
-    def _await_board(self, cleanup: ExitStack) -> list[LinkItem]:
+    def _await_board(self, cleanup: ExitStack) -> list[LinkItem | _Prepared]:
         time.sleep(_REOPEN_S)
         opened = self._open_link(cleanup)
         return [] if isinstance(opened, LinkLost) else [LinkBack(), opened]
 
-    def _take(self, item: LinkItem) -> None:
+    def _take(self, item: LinkItem | _Prepared) -> None:
         if isinstance(item, LinkLost):
             self._lost_at = time.monotonic()
-            self._dispatcher.report("link_lost", {"reason": item.reason})
+            self._coverage.link_lost(item.reason)
         elif isinstance(item, LinkBack):
             self._lost_at = None
-            self._dispatcher.report("link_back")
+            self._coverage.link_back()
         elif isinstance(item, StreamFormat):
             self._end_watch()
-            self._dispatcher.report("format", self._begin(item, self._detector(item)))
+            self._take(self._prepare(item))
+        elif isinstance(item, _Prepared):
+            self._dispatcher.report("format", self._begin(item))
         elif self._watch and isinstance(item, Gap):
             self._watch.skip(item.samples)
         elif self._watch and not isinstance(item, Gap):
             self._watch.push(item)
 
     def _is_over(self) -> bool:
-        return self._watch is not None and self._watch.samples_left <= 0
+        return self._watch is not None and self._watch.is_over
 
     def _outage_outlasts_duration(self) -> bool:
         """Stream time passes while the link is down, so a board that never returns does not keep a timed run going."""
         if self._lost_at is None or time.monotonic() - self._lost_at < self._duration_s - self.gauges.t:
             return False
         if self._watch:
-            self._watch.skip(self._watch.samples_left)
+            self._watch.skip_the_rest()
         return True
 
     def _status(self) -> str:
         condition = self._dispatcher.condition
         standing = ["ALARM"] * condition.alarm + [fault.text for fault in condition.faults]
-        return "; ".join([*(standing or ["ok"]), self.gauges.totals])
+        return "; ".join([*(standing or ["ok" if condition.scoring else "starting"]), self.gauges.totals])
 
     def _end_watch(self) -> None:
         watch, self._watch = self._watch, None
@@ -230,6 +284,6 @@ class Station:
 
 def _beside(journal: Path | None) -> Path | None:
     """Where clips go unless the config says: next to a journal that is a real file."""
-    if journal is None or (journal.exists() and not journal.is_file()):
+    if journal is None or (os.path.exists(journal) and not os.path.isfile(journal)):
         return None
-    return journal.resolve().with_name(f"{journal.stem}-clips")
+    return Path(os.path.realpath(journal)).with_name(f"{journal.stem}-clips")

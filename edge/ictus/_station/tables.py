@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ictus._errors import IctusError
+from ictus._outputs import for_system
 
 Settings = TypeVar("Settings")
 
@@ -83,7 +84,7 @@ def _convert(value: Any, hint: Any, folder: Path) -> Any:
         if option is float and type(value) is int:
             return float(value)
         if option is Path and isinstance(value, str):
-            return folder / os.path.expanduser(value)
+            return folder / os.path.expanduser(for_system(value))
         if typing.get_origin(option) is not None and isinstance(value, list):
             return tuple(_convert(item, typing.get_args(option)[0], folder) for item in value)
     raise TypeError

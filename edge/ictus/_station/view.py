@@ -38,9 +38,9 @@ class PlainLines(Output):
 
     def send(self, notice: Notice) -> None:
         if notice.kind == "caution":
-            _write(sys.stderr, f"ictus: warning: {notice.text}\n")
+            write_text(sys.stderr, f"ictus: warning: {notice.text}\n")
         elif _is_shown(notice):
-            _write(sys.stdout, f"{_line(notice, self._gauges)}\n")
+            write_text(sys.stdout, f"{_line(notice, self._gauges)}\n")
 
 
 class LiveView(Output):
@@ -69,11 +69,11 @@ class LiveView(Output):
         width, height = os.get_terminal_size(sys.stdout.fileno())
         lines = self.frame(condition, width or 80, height or 24)
         screen = "\r\n".join(_CLEAR_LINE + line for line in lines)
-        _write(sys.stdout, f"{self._before_frame}{_HOME}{screen}\x1b7\x1b[B\r{_CLEAR_BELOW}\x1b8")
+        write_text(sys.stdout, f"{self._before_frame}{_HOME}{screen}\x1b7\x1b[B\r{_CLEAR_BELOW}\x1b8")
         self._before_frame = ""
 
     def close(self) -> None:
-        _write(sys.stdout, _LEAVE + "".join(f"{line}\n" for line in self._history))
+        write_text(sys.stdout, _LEAVE + "".join(f"{line}\n" for line in self._history))
 
     def frame(self, condition: Condition, width: int, height: int) -> list[str]:
         """The lines of the screen, the most important first."""
@@ -89,11 +89,21 @@ class LiveView(Output):
     def _banners(self, condition: Condition) -> list[tuple[str, str]]:
         banners = [(" ALARM: possible seizure", _RED)] * condition.alarm
         banners += [(f" {fault.text}", _YELLOW) for fault in condition.faults]
-        return banners or [(" STARTING: no score yet", _INVERSE) if self._gauges.score is None else (" OK", _GREEN)]
+        quality = self._gauges.quality
+        good = sum(state == "ok" for _, state in quality)
+        if not banners and not condition.scoring:
+            banners.append((" STARTING: no score yet", _INVERSE))
+        elif not banners:  # A channel is out for a while before that is a fault, and it is not OK meanwhile.
+            banners.append(
+                (" OK", _GREEN) if good == len(quality) else (f" SCORING {good} OF {len(quality)} CHANNELS", _INVERSE)
+            )
+        if condition.poor_contact:
+            banners.append((printable(f" Poor contact, still scored: {', '.join(condition.poor_contact)}"), _INVERSE))
+        return banners
 
     def _score(self, condition: Condition) -> str:
         score, threshold = self._gauges.score, self._gauges.threshold
-        if score is None or _is_blind(condition):
+        if score is None or not condition.scoring:
             return "score none"
         bar = list(("#" * round(_BAR * min(max(score, 0), 1))).ljust(_BAR, "."))
         bar.insert(round(_BAR * min(max(threshold, 0), 1)), "|")
@@ -124,8 +134,10 @@ class LiveView(Output):
 
 
 def _is_blind(condition: Condition) -> bool:
-    """The last score and qualities are then old, and must not look current."""
-    return any(fault.kind in ("link_lost", "stalled") for fault in condition.faults)
+    """No samples are judged, so the last qualities are old and must not look current."""
+    return not condition.scoring and any(
+        fault.kind in ("link_lost", "link_poor", "stalled") for fault in condition.faults
+    )
 
 
 def _is_shown(notice: Notice) -> bool:
@@ -138,7 +150,7 @@ def _line(notice: Notice, gauges: Gauges) -> str:
     return f"{when}  {notice.kind:<13} {notice.text}{totals}"
 
 
-def _write(stream: TextIO, text: str) -> None:
+def write_text(stream: TextIO, text: str) -> None:
     """Past the stream's buffer: a thread stuck in there holds its lock, and the program could then never end."""
     try:
         file = stream.fileno()

@@ -1,27 +1,33 @@
 """Following the stream: samples and gaps in, events and clips out, on one clock that survives a change of format."""
 
 import math
-import sys
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from ictus import Detector
+from ictus import Detector, Windows
 from ictus._events import Event
+from ictus._quality import QUALITIES
 from ictus._station.clip_store import ClipStore
 from ictus._station.clips import LONGEST_BLOCK_S, ClipCutter, ClipSettings
+from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
-from ictus._station.health import Health
 from ictus._stream import Counts, StreamFormat
 
 
 class Watch:
-    """One stretch of one format. It begins at `gauges.t` and takes no sample past `until_s`."""
+    """One stretch of one format. It begins at `gauges.t` and takes no sample past `until_s`.
+
+    `windows` is where the detector leaves those that it has finished.
+    """
 
     def __init__(
         self,
         stream: StreamFormat,
         detector: Detector,
+        windows: deque[Windows],
         *,
+        coverage: Coverage,
         clips: ClipSettings,
         store: ClipStore | None,
         gauges: Gauges,
@@ -30,39 +36,42 @@ class Watch:
     ) -> None:
         self._rate_hz = stream.rate_hz
         self._detector = detector
+        self._windows = windows
+        self._coverage = coverage
         self._gauges = gauges
         self._publish = publish
         self._origin_s = gauges.t
         self._position = 0
-        self._limit = round(min((until_s - gauges.t) * stream.rate_hz, sys.maxsize))
+        samples = (until_s - gauges.t) * stream.rate_hz
+        self._limit = round(samples) if math.isfinite(samples) else None
         self._longest_block = math.floor(LONGEST_BLOCK_S * stream.rate_hz)
         self._cutter = None if store is None else ClipCutter(clips, stream, store, gauges.t)
-        self._health = Health(detector, stream.rate_hz)
         self.show()
 
     @property
-    def samples_left(self) -> int:
-        return self._limit - self._position
+    def is_over(self) -> bool:
+        return self._limit is not None and self._position >= self._limit
 
     def push(self, counts: Counts) -> None:
-        while size := min(len(counts), self.samples_left, self._longest_block, self._health.room):
+        while size := self._allowed(min(len(counts), self._longest_block)):
             block, counts = counts[:size], counts[size:]
             events = self._announce(self._detector.push(block))
             self._gauges.received += size
             self._advance(size)
-            self._announce(self._health.received(size, self._detector.time_s))
             if self._cutter is not None:
                 self._cutter.push(block, events)
 
     def skip(self, samples: int) -> None:
-        if samples := min(samples, self.samples_left):
+        if samples := self._allowed(samples):
             events = self._announce(self._detector.skip(samples))
             self._gauges.lost += samples
             self._advance(samples)
-            bridged = all(event.details["bridged"] for event in events if event.kind == "gap")
-            self._announce(self._health.lost(samples, self._detector.time_s, bridged=bridged))
             if self._cutter is not None:
                 self._cutter.skip(samples, events)
+
+    def skip_the_rest(self) -> None:
+        if self._limit is not None:
+            self.skip(self._limit - self._position)
 
     def finish(self) -> None:
         events = self._announce(self._detector.finish())
@@ -75,12 +84,36 @@ class Watch:
         gauges.score, gauges.threshold = detector.score, detector.threshold
         gauges.quality = tuple(zip(detector.channels, detector.quality, strict=True))
 
+    def _allowed(self, samples: int) -> int:
+        return samples if self._limit is None else min(samples, self._limit - self._position)
+
     def _announce(self, events: list[Event]) -> list[Event]:
+        """Windows and events go on in the order of their times, so that it does not matter how blocks were cut."""
+        windows = self._take_windows()
         events = [replace(event, t=self._origin_s + event.t) for event in events]
         for event in events:
-            self._gauges.alarms += event.kind == "alarm_on"
-            self._publish(event)
+            while windows and windows[0][0] <= event.t:
+                self._coverage.window(*windows.popleft())
+            if event.kind == "signal_fault":  # Whether a fault stands, and for how long, is for the judge to say.
+                self._coverage.no_signal(event.t, event.details["channels"])
+            elif event.kind != "signal_ok":
+                self._gauges.alarms += event.kind == "alarm_on"
+                self._publish(event)
+            if event.kind == "gap":
+                self._coverage.gap(event.t, event.details["samples"] / self._rate_hz, bridged=event.details["bridged"])
+        for window in windows:
+            self._coverage.window(*window)
         return events
+
+    def _take_windows(self) -> deque[tuple[float, dict[str, str]]]:
+        """When each ended, and the channels that it left out."""
+        taken: deque[tuple[float, dict[str, str]]] = deque()
+        while self._windows:
+            run = self._windows.popleft()
+            for t, codes in zip(run.times.tolist(), run.qualities.tolist(), strict=True):
+                pairs = zip(self._detector.channels, codes, strict=True)
+                taken.append((self._origin_s + t, {channel: QUALITIES[code] for channel, code in pairs if code}))
+        return taken
 
     def _advance(self, samples: int) -> None:
         self._position += samples

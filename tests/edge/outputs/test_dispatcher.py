@@ -1,9 +1,10 @@
+import random
 import threading
 
 import pytest
 
 from ictus import Event
-from ictus._outputs import Condition, Dispatcher, Notice, courier, dispatcher
+from ictus._outputs import Condition, Dispatcher, Notice, backlog, courier, dispatcher
 from ictus._outputs.output import DeliveryError
 from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST, STOP, Recorder, wait_until
 
@@ -83,7 +84,7 @@ def test_a_notice_that_is_always_refused_gives_way_in_the_end(monkeypatch):
 
 
 def test_a_full_backlog_gives_up_gaps_not_alarms_and_counts_them(monkeypatch):
-    monkeypatch.setattr(courier, "BACKLOG", 10)
+    monkeypatch.setattr(backlog, "CAPACITY", 10)
     log = Recorder()
     hub = Dispatcher([log], lambda: 0.0)
     for event in [ALARM_ON, ALARM_OFF, *[Event("gap", 31.0, {"samples": 1, "bridged": True})] * 100, LINK_LOST]:
@@ -113,7 +114,9 @@ def test_a_librarys_own_message_is_not_logged():
         ("link_lost signal_fault signal_fault link_back signal_ok", "ok"),
         ("link_lost alarm_on", "alarm"),
         ("link_lost alarm_on alarm_off", "fault"),
-        ("signal_fault link_poor format", "ok"),
+        ("signal_fault format", "fault"),
+        ("poor_contact", "ok"),
+        ("model_failed link_lost link_back acknowledged", "fault"),
         ("output_failed:a output_failed:b output_ok:a", "fault"),
         ("output_failed:a output_failed:b output_ok:a output_ok:b", "ok"),
     ],
@@ -123,3 +126,82 @@ def test_a_fault_stands_until_its_own_end(kinds, word):
     for kind, _, output in (entry.partition(":") for entry in kinds.split()):
         condition = condition.after(Notice(Event(kind, 0.0, {"output": output} if output else {})))
     assert condition.word == word
+
+
+def belief(events):
+    """What a receiver holds true that knows only the manual: each event stands until its end or a start."""
+    ends = {"alarm_off": "alarm_on", "link_back": "link_lost", "channel_ok": "channel_fault", "resumed": "stalled"}
+    standing = {}
+    for event in events:
+        if event.kind == "start":
+            standing.clear()
+        elif event.kind in ends:
+            standing.pop(ends[event.kind], None)
+        elif event.kind in ends.values():
+            standing[event.kind] = event.details.get("channels")
+    return standing
+
+
+def test_an_alarm_goes_before_a_backlog_that_is_draining():
+    turns = threading.Semaphore(0)
+    busy = threading.Event()
+    slow = Recorder("slow", is_record=False, before_send=lambda _: busy.set() or turns.acquire())
+    hub = started(slow)
+    for event in [LINK_LOST, LINK_BACK] * 10:
+        hub.publish(event)
+    busy.wait()
+    hub.publish(ALARM_ON)
+    turns.release(100)
+    hub.close(STOP)
+    assert slow.seen == [LINK_LOST, ALARM_ON, LINK_BACK, *[LINK_LOST, LINK_BACK] * 9, STOP]
+
+
+def test_what_overtook_the_start_is_said_again_after_it():
+    receiver = Recorder(is_record=False)
+    hub = Dispatcher([receiver], lambda: 0.0)
+    hub.report("start")
+    hub.publish(ALARM_ON)
+    hub.start()
+    hub.close(STOP)
+    assert receiver.kinds == ["alarm_on", "start", "alarm_on", "stop"]
+
+
+def test_after_hours_of_outage_what_stands_and_the_latest_alarm_are_still_told(monkeypatch):
+    monkeypatch.setattr(courier, "STALE_AFTER_S", 0)
+    mended = threading.Event()
+    flaky, log = failing("flaky", lambda _: not mended.is_set()), Recorder()
+    hub = started(flaky, log)
+    for event in [LINK_LOST, Event("stalled", 1.0), ALARM_ON, ALARM_OFF, Event("resumed", 2.0), Event("caution", 3.0)]:
+        hub.publish(event)
+    wait_until(lambda: log.of("output_failed"))
+    mended.set()
+    wait_until(lambda: log.of("output_ok"))
+    hub.close(STOP)
+    assert {"alarm_on", "link_lost"} <= set(flaky.kinds)
+    assert belief(flaky.seen) == {"link_lost": None}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_whatever_is_refused_expires_or_overflows_the_receiver_ends_up_with_the_truth(monkeypatch, seed):
+    draw, luck = random.Random(seed), random.Random(seed)
+    monkeypatch.setattr(courier, "FIRST_RETRY_S", 0.0005)
+    monkeypatch.setattr(courier, "LONGEST_RETRY_S", 0.001)
+    monkeypatch.setattr(courier, "STALE_AFTER_S", draw.choice([0, 0.002, 3600]))
+    monkeypatch.setattr(backlog, "CAPACITY", draw.choice([12, 2000]))
+    share = draw.choice([0, 0.5, 0.9])
+    flaky, log = failing("flaky", lambda _: luck.random() < share), Recorder()
+    hub = started(flaky)
+    pairs = {"alarm_on": "alarm_off", "link_lost": "link_back", "channel_fault": "channel_ok", "stalled": "resumed"}
+    log.seen.append(Event("start", 0.0))
+    hub.publish(log.seen[0])
+    for t in range(draw.randrange(1, 80)):
+        kind = draw.choice([*pairs, "caution"])
+        if kind in belief(log.seen) and (kind != "channel_fault" or draw.random() < 0.5):
+            kind = pairs[kind]
+        log.seen.append(Event(kind, t, {"channels": [t]}))
+        hub.publish(log.seen[-1])
+        threading.Event().wait(draw.choice([0, 0, 0.001]))
+    wait_until(lambda: not hub._couriers[0].waiting)
+    assert belief(flaky.seen) == belief(log.seen)
+    assert bool(flaky.of("alarm_on")) == bool(log.of("alarm_on"))
+    hub.close(STOP)

@@ -1,11 +1,12 @@
 import sys
+import time
 
 import pytest
 
-from ictus import IctusError
-from ictus._outputs import Condition, Notice, Site
+from ictus import Event, IctusError
+from ictus._outputs import Condition, Notice, Site, gpio
 from ictus._outputs.gpio import Gpio, GpioSettings
-from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST
+from support.station import ALARM_OFF, ALARM_ON, LINK_BACK, LINK_LOST, wait_until
 
 gpiozero = pytest.importorskip("gpiozero")
 BUZZER, LED, BUTTON = 17, 27, 22
@@ -24,14 +25,20 @@ def mock_pins(monkeypatch):
 class Panel:
     """The output on mock pins and a clock of the test's."""
 
-    def __init__(self, **settings):
-        self.now, self.condition = 0.0, Condition()
-        self.gpio = Gpio("gpio", GpioSettings(BUZZER, LED, **settings), Site("bedroom"), lambda: self.now)
+    def __init__(self, mark=None, **settings):
+        self.now, self.condition, self.told = 0.0, Condition(), []
+        site = Site("bedroom", report=lambda kind, details: self.tell(Event(kind, 0.0, details)), mark=mark)
+        self.gpio = Gpio("gpio", GpioSettings(BUZZER, LED, **settings), site, lambda: self.now)
 
     def tell(self, event):
+        self.told.append(event.kind)
         self.condition = self.condition.after(Notice(event))
-        if event.kind in self.gpio.events:
-            self.gpio.send(Notice(event))
+
+    def hold_until(self, condition):
+        pin = gpiozero.Device.pin_factory.pin(BUTTON)
+        pin.drive_low()
+        wait_until(condition)
+        pin.drive_high()
 
     def press(self):
         pin = gpiozero.Device.pin_factory.pin(BUTTON)
@@ -92,3 +99,32 @@ def test_a_missing_library_is_named_for_pip_and_apt(monkeypatch):
     monkeypatch.setitem(sys.modules, "gpiozero", None)
     with pytest.raises(IctusError, match=r"apt install python3-gpiozero.*\[gpio\]"):
         Panel()
+
+
+def test_an_answer_on_the_page_silences_the_buzzer_too():
+    panel = Panel(button_pin=BUTTON)
+    panel.tell(ALARM_ON)
+    panel.tell(Event("acknowledged", 0.0, {"by": "page"}))
+    assert (panel.duty(BUZZER), panel.duty(LED)) == (0, 1)
+
+
+def test_a_short_press_only_acknowledges_and_a_long_one_marks_once_and_beeps():
+    marks = []
+    panel = Panel(lambda: marks.append(time.monotonic()), button_pin=BUTTON)
+    panel.press()
+    assert (panel.told, panel.duty(BUZZER)) == (["acknowledged"], 0)
+    pressed = time.monotonic()
+    panel.hold_until(lambda: panel.gpio._confirm_until)
+    [marked] = marks
+    assert marked - pressed >= 2
+    assert (panel.duty(BUZZER), panel.duty(BUZZER)) == (0.1, 0)
+
+
+def test_a_mark_that_fails_is_told_and_not_confirmed(monkeypatch):
+    def refuse():
+        raise IctusError("no clips")
+
+    monkeypatch.setattr(gpio, "LONG_PRESS_S", 0.01)
+    panel = Panel(refuse, button_pin=BUTTON)
+    panel.hold_until(lambda: "caution" in panel.told)
+    assert panel.duty(BUZZER) == 0

@@ -1,10 +1,13 @@
-import getpass
 import json
-import os
-import shutil
+import re
+import select
+import signal
 import socket
+import socketserver
 import subprocess
 import sys
+import threading
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
@@ -12,64 +15,37 @@ from ictus import IctusError
 from ictus._outputs import Condition, Dispatcher, Notice, Site
 from ictus._outputs.mqtt import Mqtt, MqttSettings
 from ictus._outputs.output import DeliveryError
-from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until
-
-paho = pytest.importorskip("paho.mqtt.client")
-MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
-pytestmark = pytest.mark.skipif(not MOSQUITTO, reason="needs the mosquitto broker")
-LOGIN = {"username": "ictus", "password": "hunter2"}
-
-
-class Broker:
-    """A real mosquitto on loopback, and a subscriber whose session outlives a restart."""
-
-    def __init__(self, folder):
-        with closed_port() as self.port:
-            self.config = folder / "mosquitto.conf"
-        subprocess.run(["mosquitto_passwd", "-c", "-b", folder / "logins", *LOGIN.values()], check=True)
-        self.config.write_text(
-            f"listener {self.port} 127.0.0.1\nuser {getpass.getuser()}\npassword_file {folder}/logins\n"
-            f"persistence true\npersistence_location {folder}/\n"
-        )
-        self.start()
-        self.messages, subscribed = [], []
-        self.client = paho.Client(paho.CallbackAPIVersion.VERSION2, "listener", clean_session=False)
-        self.client.username_pw_set(**LOGIN)
-        self.client.on_message = lambda _client, _data, message: self.messages.append(message)
-        self.client.on_subscribe = lambda *_: subscribed.append(True)
-        self.client.connect("127.0.0.1", self.port)
-        self.client.subscribe("#", qos=1)
-        self.client.loop_start()
-        wait_until(lambda: subscribed)
-
-    def start(self):
-        self.process = subprocess.Popen([MOSQUITTO, "-c", self.config], stderr=subprocess.DEVNULL)
-        wait_until(self._listens)
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait()
-
-    def _listens(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-    def output(self, guest=False, **settings):
-        return Mqtt("mqtt", MqttSettings("127.0.0.1", self.port, **LOGIN | settings), Site("bedroom", guest=guest))
-
-    def on(self, leaf):
-        return [message.payload.decode() for message in self.messages if message.topic == f"ictus/bedroom/{leaf}"]
-
-    def await_status(self, word):
-        wait_until(lambda: self.on("status")[-1:] == [word])
+from support.broker import LOGIN, Broker
+from support.station import ALARM_OFF, ALARM_ON, LINK_LOST, STOP, Recorder, wait_until
 
 
 @pytest.fixture
 def broker(tmp_path):
-    broker = Broker(tmp_path)
-    yield broker
-    broker.client.disconnect()
-    broker.stop()
+    with Broker(tmp_path) as broker:
+        yield broker
+
+
+@contextmanager
+def without_version_5(broker, refusal):
+    """A port that meets MQTT 5 as an older broker does, with `refusal`, and passes 3.1.1 on to the real one."""
+
+    class Handler(socketserver.BaseRequestHandler):
+        def handle(self):
+            hello = self.request.recv(4096)
+            if b"MQTT\x05" in hello:
+                self.request.sendall(refusal)
+                return
+            with socket.create_connection(("127.0.0.1", broker.port)) as onward, suppress(OSError):
+                onward.sendall(hello)
+                other = {onward: self.request, self.request: onward}
+                while data := (line := select.select(other, [], [])[0][0]).recv(4096):
+                    other[line].sendall(data)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server.server_address[1]
+        server.shutdown()
 
 
 def test_events_and_a_retained_status_arrive(broker):
@@ -137,3 +113,64 @@ def test_a_missing_library_is_named_for_pip_and_apt(monkeypatch):
     monkeypatch.setitem(sys.modules, "paho.mqtt.client", None)
     with pytest.raises(IctusError, match=r"apt install python3-paho-mqtt.*\[mqtt\]"):
         Mqtt("mqtt", MqttSettings("127.0.0.1"), Site("bedroom"))
+
+
+def test_a_message_that_the_access_list_discards_is_a_fault_until_it_is_let_through(tmp_path):
+    log = Recorder()
+    with Broker(tmp_path, "topic write ictus/bedroom/status") as broker:
+        hub = Dispatcher([broker.output(), log], lambda: 0.0)
+        hub.start()
+        hub.publish(ALARM_ON)
+        assert "access list" in wait_until(lambda: log.of("output_failed"))[0].details["reason"]
+        broker.await_status("alarm")
+        assert (broker.on("event"), log.of("output_ok")) == ([], [])
+        broker.allow("topic write ictus/#")
+        broker.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: log.of("output_ok") and broker.on("event"))
+        assert hub.close(STOP) == {}
+
+
+def test_a_test_alarm_fails_on_the_access_list(cli, tmp_path):
+    with Broker(tmp_path, "topic readwrite elsewhere/#") as broker:
+        login = "".join(f'{key} = "{value}"\n' for key, value in LOGIN.items())
+        (tmp_path / "ictus.toml").write_text(f'[mqtt]\nhost = "127.0.0.1"\nport = {broker.port}\n{login}')
+        status, out, _ = cli("test-alarm", "--config", tmp_path / "ictus.toml", "--seconds", 0)
+    assert (status, out.startswith("mqtt: FAILED"), "access list" in out) == (1, True, True)
+
+
+@pytest.mark.parametrize("refusal", [b"\x20\x02\x00\x01", b""], ids=["refuses", "hangs up"])
+def test_an_older_broker_is_believed_only_when_the_message_comes_back(tmp_path, refusal):
+    access = "topic readwrite ictus/bedroom/event\ntopic read ictus/bedroom/status"
+    with (
+        Broker(tmp_path, access) as broker,
+        without_version_5(broker, refusal) as port,
+        closing(broker.output(port=port)) as output,
+    ):
+        output.send(Notice(ALARM_ON))
+        wait_until(lambda: broker.on("event"))
+        output._connection._timeout_s = 0.3
+        with pytest.raises(DeliveryError, match="access list"):
+            output.tend(Condition())
+
+
+def test_home_assistant_finds_the_station_and_never_reads_a_dead_one_as_safe(broker):
+    render = pytest.importorskip("jinja2").Template
+    with closing(broker.output(home_assistant=True)) as output:
+        output.tend(Condition())
+    broker.client.subscribe("homeassistant/#")
+    wait_until(lambda: sum(message.retain for message in broker.messages) == 3)
+    found = {message.topic: json.loads(message.payload) for message in broker.messages if message.retain}
+    assert all(re.fullmatch(r"homeassistant/(binary_)?sensor/[a-zA-Z0-9_-]+/config", topic) for topic in found)
+    assert len({config["unique_id"] for config in found.values()}) == 3
+    assert {config["state_topic"] for config in found.values()} == {"ictus/bedroom/status"}
+    assert len({tuple(config["device"]["identifiers"]) for config in found.values()}) == 1
+    by_class = {config.get("device_class"): config for config in found.values()}
+
+    def shown(config, status):
+        if "availability_topic" in config and render(config["availability_template"]).render(value=status) != "online":
+            return "unavailable"
+        return render(config["value_template"]).render(value=status)
+
+    statuses = ["ok", "alarm", "fault", "offline", "stopped"]
+    assert [shown(by_class["safety"], status) for status in statuses] == ["OFF", "ON", "OFF", *["unavailable"] * 2]
+    assert [shown(by_class["problem"], status) for status in statuses] == ["OFF", "OFF", "ON", "ON", "ON"]

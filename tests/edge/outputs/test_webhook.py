@@ -4,15 +4,16 @@ import ssl
 import subprocess
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from types import SimpleNamespace
 
 import pytest
 
 from ictus import IctusError
-from ictus._outputs import Dispatcher, Notice, Site
+from ictus._outputs import Dispatcher, Notice, Site, courier
 from ictus._outputs.output import DeliveryError
 from ictus._outputs.webhook import Webhook, WebhookSettings
-from support.station import ALARM_ON, STOP, Recorder, closed_port, wait_until, web_server
+from support.station import ALARM_ON, LINK_LOST, STOP, Recorder, closed_port, wait_until, web_server
 
 
 def webhook(url, **settings):
@@ -92,3 +93,50 @@ def test_a_bad_url_is_refused_without_being_quoted(url):
     with pytest.raises(IctusError, match="url must look like") as refusal:
         webhook(url)
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_request_that_hangs_makes_way_for_an_alarm(monkeypatch):
+    monkeypatch.setattr(courier, "ALARM_WAITS_S", 0)
+    alarmed, log = threading.Event(), Recorder()
+
+    def hang_until_the_alarm(body):
+        return alarmed.set() if body["event"] == "alarm_on" else alarmed.wait()
+
+    with web_server(before_answer=hang_until_the_alarm) as (port, requests):
+        hub = Dispatcher([webhook(f"http://127.0.0.1:{port}", timeout_s=600), log], lambda: 0.0)
+        hub.start()
+        hub.publish(LINK_LOST)
+        wait_until(lambda: requests)
+        hub.publish(ALARM_ON)
+        wait_until(lambda: hub.check() or len(requests) == 3)
+        hub.close(STOP)
+    assert [body["event"] for *_, body in requests] == ["link_lost", "alarm_on", "link_lost", "stop"]
+    assert not log.of("output_failed")
+
+
+@pytest.mark.parametrize("then", ["the network comes", "an alarm comes", "the grace ends"])
+def test_a_network_that_is_not_up_at_boot_is_no_fault_at_first(monkeypatch, then):
+    monkeypatch.setattr(courier, "NETWORK_GRACE_S", 600)
+    log, tries = Recorder(), []
+    with ExitStack() as stack:
+        port = stack.enter_context(closed_port())
+        output = webhook(f"http://127.0.0.1:{port}")
+        monkeypatch.setattr(output, "tend", tries.append)
+        hub = Dispatcher([output, log], lambda: 0.0)
+        hub.publish(LINK_LOST)
+        hub.start()
+        wait_until(lambda: len(tries) > 3)
+        assert [fault.kind for fault in hub.condition.faults] == ["link_lost"]
+        if then == "the network comes":
+            stack.close()
+            _, requests = stack.enter_context(web_server(port=port))
+            wait_until(lambda: requests)
+        elif then == "an alarm comes":
+            hub.publish(ALARM_ON)
+            wait_until(lambda: log.of("output_failed"))
+        else:
+            later = time.monotonic() + 601
+            monkeypatch.setattr(courier, "time", SimpleNamespace(monotonic=lambda: later))
+            wait_until(lambda: log.of("output_failed"))
+        hub.close(STOP)
+    assert bool(log.of("output_failed")) == (then != "the network comes")

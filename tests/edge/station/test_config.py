@@ -36,8 +36,20 @@ def test_an_editors_habits_change_nothing(load, encoding):
 def test_the_example_has_no_output_until_its_lines_are_switched_on(load):
     assert load(example_config()).outputs == {}
     config = load(re.sub(r"(?m)^# (?=\[|\w+ = )", "", example_config()))
-    assert list(config.outputs) == ["gpio", "mqtt", "webhook", "command"]
+    assert list(config.outputs) == ["gpio", "mqtt", "webhook", "ntfy", "heartbeat", "command"]
     assert "change me" not in repr(config)
+
+
+def test_a_list_of_every_released_fault_takes_in_the_new_one(load):
+    faults = ["signal_fault", "channel_fault", "link_lost", "link_poor", "stalled", "output_failed"]
+    for events, hears in [(faults, True), (faults[:2], False)]:
+        assert ("model_failed" in load(f"[command]\nrun = ['a']\nevents = {events}").outputs["command"].events) == hears
+
+
+@pytest.mark.parametrize("table", ["mqtt", "webhook", "ntfy", "heartbeat"])
+def test_no_output_has_a_default_address(load, table):
+    with pytest.raises(IctusError, match="is missing, and has no default"):
+        load(f"[{table}]")
 
 
 def test_outputs_of_one_kind_are_numbered(load):
@@ -101,5 +113,5 @@ def test_any_value_under_any_key_loads_or_is_refused_clearly(tmp_path, value):
 
 
 def test_the_manual_lists_every_key():
-    manual = (Path(__file__).parents[3] / "docs" / "running.md").read_text()
+    manual = "".join((Path(__file__).parents[3] / "docs" / page).read_text() for page in ("running.md", "outputs.md"))
     assert [key for keys in KEYS.values() for key in keys if f"`{key}`" not in manual] == []

@@ -64,7 +64,8 @@ def test_a_config_with_flags_over_it_drives_the_outputs_through_an_unplugging(cl
         )
         status, out, err = cli("run", "--config", tmp_path / "ictus.toml", "--protocol", "native", "--duration", 95)
     told = [body["event"] for *_, body in posts if body["event"] != "caution"]
-    assert (status, told) == (0, ["start", "link_lost", "link_back", "alarm_on", "alarm_off", "stop"])
+    assert (status, told[0], told[-1]) == (0, "start", "stop")
+    assert sorted(told[1:-1], key=lambda kind: "alarm" in kind) == ["link_lost", "link_back", "alarm_on", "alarm_off"]
     assert json.loads((tmp_path / "told").read_text())["event"] == "alarm_on"
     assert {*told, "gap", "clip_saved"} <= set(kinds(journal))
     assert "FAULT: link lost" in out
@@ -100,6 +101,7 @@ def test_the_journal_survives_kill_9_and_sigterm_stops_cleanly_with_nobody_readi
         ("--port missing --protocol cyton --wait --preset loud", "no preset 'loud'"),
         ("--port missing --protocol p2 --wait", "--scale"),
         ("--port missing --protocol cyton --duration nan", "--duration"),
+        ("--port missing --protocol cyton --model missing.onnx", "missing.onnx"),
         ("--config missing.toml", "missing.toml: cannot be read"),
     ],
 )

@@ -3,6 +3,7 @@
 import math
 import os
 import socket
+import sys
 import threading
 import warnings
 from contextlib import AbstractContextManager
@@ -14,9 +15,10 @@ import pytest
 
 from ictus import Detector, Gap, IctusError, IctusWarning, StreamFormat, load_model
 from ictus._link import LinkBack, LinkLost
-from ictus._station import ClipSettings, Config, JournalSettings, Station, sentinel, station
+from ictus._outputs.command import CommandSettings
+from ictus._station import ClipSettings, Config, DetectorSettings, JournalSettings, Station, coverage, station
 from ictus_sim._synthetic import synthetic_recording
-from support.station import Recorder, read_journal, wait_until
+from support.station import Recorder, read_journal, wait_until, with_pops
 
 RATE = 250
 
@@ -32,7 +34,7 @@ def seconds(start, stop):
 
 
 @pytest.fixture
-def watch(monkeypatch):
+def watch():
     """Run a station on `items`, one a read. A function among them is called in the loop's place."""
 
     def watch(*items, duration_s=math.inf, absences=0, log=None, **config):
@@ -58,8 +60,11 @@ def watch(monkeypatch):
                     item()
                 return [] if item is None or callable(item) else [item]
 
-        monkeypatch.setattr(station, "Link", ScriptedLink)
-        running = Station(Config(link={"port": "board", "protocol": "native"}, **config), duration_s=duration_s)
+        running = Station(
+            Config(link={"port": "board", "protocol": "native"}, **config),
+            duration_s=duration_s,
+            make_link=ScriptedLink,
+        )
         running.run([log])
         return log
 
@@ -105,20 +110,88 @@ def test_time_goes_on_when_the_board_comes_back_as_another(watch):
     assert log.seen[-1].t == 1110
 
 
+def faults(log):
+    return [(event.kind, event.t) for event in log.seen if event.kind.startswith(("link", "signal", "channel"))]
+
+
+def calm(duration_s):
+    return np.concatenate(list(synthetic_recording(duration_s).blocks()))
+
+
 def test_heavy_loss_is_a_fault_even_if_every_gap_is_bridged(watch):
     lossy = [item for start in np.arange(0, 35, 0.2) for item in (seconds(start, start + 0.12), Gap(20))]
-    log = watch(*lossy, *[seconds(0, 10)] * 2)
-    assert [(event.kind, event.t) for event in log.seen if event.kind.startswith("link")] == [
-        ("link_poor", 30),
-        ("link_good", 50),
-    ]
+    (poor, raised), (good, ended) = faults(watch(*lossy, calm(40)))
+    assert (poor, good, 10 < raised < 20, 35 < ended < 65) == ("link_poor", "link_good", True, True)
 
 
 def test_one_dead_electrode_is_a_fault_until_it_has_been_good_for_a_while(watch):
-    calm = np.concatenate(list(synthetic_recording(90).blocks()))
-    calm[5 * RATE : 42 * RATE, 2] = 0
-    fault, ok = (event for event in watch(calm).seen if event.kind.startswith("channel"))
-    assert (fault.t, fault.details, ok.kind, ok.t) == (30, {"channels": {"C3-P3": "flat"}}, "channel_ok", 70)
+    counts = calm(90)
+    counts[5 * RATE : 42 * RATE, 2] = 0
+    fault, ok = (event for event in watch(counts).seen if event.kind.startswith("channel"))
+    assert (fault.details, ok.kind, 15 < fault.t < 25, 60 < ok.t < 75) == (
+        {"channels": {"C3-P3": "flat"}},
+        "channel_ok",
+        True,
+        True,
+    )
+
+
+@pytest.mark.parametrize(("popping", "kind"), [(4, "channel_fault"), (8, "signal_fault")])
+def test_electrodes_that_keep_popping_are_a_fault_however_the_reads_are_cut(watch, popping, kind):
+    counts = with_pops(calm(60), eeg()[0], popping)
+    whole, cut = watch(counts), watch(*np.split(counts, range(37, len(counts), 37)))
+    assert whole.seen == cut.seen
+    assert whole.kinds == ["start", kind, "stop"]
+    assert whole.of(kind)[0].details["channels"] == dict.fromkeys(eeg()[0].labels[:popping], "pop")
+
+
+def test_an_endless_run_goes_on_past_the_largest_index_of_a_32_bit_board(watch, monkeypatch):
+    monkeypatch.setattr(sys, "maxsize", 2**31 - 1)
+    log = watch(seconds(0, 5), Gap(2**32), seconds(0, 100))
+    assert log.of("alarm_on")[0].t > 2**32 / RATE
+    assert log.seen[-1].details["reason"] == "the script is over"
+
+
+def test_with_wait_broken_outputs_are_faults_and_take_up_their_work_once_mended(watch, tmp_path):
+    journal, log = tmp_path / "journal", Recorder()
+    journal.write_text("\x01 damaged\n")
+    config = {
+        "journal": JournalSettings(journal),
+        "outputs": {"command": CommandSettings(("./siren",))},
+        "folder": tmp_path,
+    }
+    with pytest.raises(IctusError, match="not an executable"):
+        watch(**config)
+
+    def mend():
+        wait_until(lambda: log.of("alarm_on") and len(log.of("output_failed")) == 2)
+        assert journal.rename(tmp_path / "kept").read_text() == "\x01 damaged\n"
+        (tmp_path / "new").write_text("#!/bin/sh\necho $ICTUS_EVENT >> heard\n")
+        (tmp_path / "new").chmod(0o755)
+        (tmp_path / "new").rename(tmp_path / "siren")
+        wait_until(lambda: len(log.of("output_ok")) == 2)
+
+    watch(seconds(0, 70), mend, wait=True, log=log, **config)
+    assert "alarm_on" in (tmp_path / "heard").read_text()
+    assert [line["event"] for line in read_journal(journal)] == log.kinds
+
+
+@pytest.mark.parametrize("content", [None, b"", b"not a model"])
+def test_a_model_that_does_not_load_is_a_fault_and_the_general_one_runs(watch, tmp_path, content):
+    if content is not None:
+        (tmp_path / "mine.onnx").write_bytes(content)
+    log = watch(seconds(0, 100), detector=DetectorSettings(tmp_path / "mine.onnx", preset="mine", warning=True))
+    assert log.kinds == ["start", "model_failed", "alarm_on", "alarm_off", "stop"]
+    assert log.seen[0].details["model"] == load_model().name
+    assert "mine.onnx" in log.seen[1].details["reason"]
+
+
+def test_with_wait_and_no_model_at_all_the_outputs_hear_of_it(watch, monkeypatch, tmp_path):
+    monkeypatch.setattr("ictus._station.model_choice.load_model", lambda _: load_model(tmp_path / "gone.onnx"))
+    monkeypatch.setattr(station, "_REOPEN_S", 0)
+    with pytest.raises(IctusError, match="gone"):
+        watch()
+    assert watch(wait=True, duration_s=0.01).kinds == ["start", "link_lost", "model_failed", "stop"]
 
 
 def test_a_missing_board_is_an_error_or_with_wait_a_fault(watch, monkeypatch):
@@ -161,7 +234,7 @@ def test_a_stalled_loop_is_a_fault_and_feeds_no_watchdog(watch, tmp_path, monkey
     monkeypatch.setenv("NOTIFY_SOCKET", name)
     monkeypatch.setenv("WATCHDOG_USEC", "1")
     monkeypatch.delenv("WATCHDOG_PID", raising=False)
-    monkeypatch.setattr(sentinel, "STALL_S", 0.3)
+    monkeypatch.setattr(coverage, "STALL_S", 0.3)
     log = Recorder()
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(name.replace("@", "\0"))

@@ -16,8 +16,8 @@ def gauges():
     return Gauges(90_061, 0.42, 0.8, (("C3-P3", "ok"), ("C4\x1b[2J", "railed")), received=990, lost=10)
 
 
-def screen(gauges, *events, size=(80, 24)):
-    view, condition = LiveView("bedroom", gauges), Condition()
+def screen(gauges, *events, size=(80, 24), scoring=True):
+    view, condition = LiveView("bedroom", gauges), Condition(scoring=scoring)
     for notice in map(Notice, events):
         view.send(notice)
         condition = condition.after(notice)
@@ -26,20 +26,28 @@ def screen(gauges, *events, size=(80, 24)):
 
 def test_it_shows_score_quality_and_loss_and_labels_stay_text(gauges):
     text = "\n".join(screen(gauges))
-    assert text.startswith(" OK\n")
     assert all(part in text for part in ["score 0.42", "threshold 0.80", "1d 1:01:01", "(1.00%)", "RAILED"])
     assert "\x1b" not in text
 
 
 def test_a_fault_is_as_prominent_as_an_alarm_and_old_figures_do_not_look_current(gauges):
-    lines = screen(gauges, ALARM_ON, LINK_LOST)
+    lines = screen(gauges, ALARM_ON, LINK_LOST, scoring=False)
     assert lines[:2] == [" ALARM: possible seizure", " FAULT: link lost: unplugged"]
     assert "score none" in lines
     assert "C3-P3  ?" in "\n".join(lines)
 
 
-def test_no_score_is_never_shown_as_ok():
-    assert "OK" not in screen(Gauges())[0]
+def test_ok_is_shown_only_while_every_channel_is_being_scored(gauges):
+    assert screen(gauges)[0] == " SCORING 1 OF 2 CHANNELS"
+    gauges.quality = gauges.quality[:1]
+    assert screen(gauges)[0] == " OK"
+    assert "OK" not in screen(gauges, scoring=False)[0]
+
+
+def test_poor_contact_is_shown_and_is_no_fault(gauges):
+    gauges.quality = gauges.quality[:1]
+    lines = screen(gauges, Event("poor_contact", 1.0, {"channels": ["C3-P3"]}))
+    assert lines[:2] == [" OK", " Poor contact, still scored: C3-P3"]
 
 
 @pytest.mark.parametrize("size", [(80, 24), (30, 6), (200, 2)])

@@ -6,11 +6,11 @@ import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ictus import IctusError, IctusWarning, Model
+from ictus import IctusError, IctusWarning, Model, load_model
 from ictus._classify import UnsupportedGraphError
 from ictus._errors import DamagedModelError
 from ictus._files import write_whole
-from ictus._folder import CODE, CONFIG, MODEL, RECORD, Build, Deployment
+from ictus._folder import CODE, CONFIG, GENERAL, MODEL, RECORD, Build, Deployment
 from ictus._station import example_config
 from ictus_tools._deploy.known_answers import selftest_files
 from ictus_tools._deploy.libraries import libraries_for
@@ -30,6 +30,7 @@ def deploy(model: Model, target: str, folder: Path) -> str:
     files = {
         RECORD: Deployment(target, builds).to_json().encode(),  # First, so that a second try knows the folder.
         MODEL: model._content,
+        GENERAL: load_model()._content,
         **{f"{CODE}/{name}": code for name, (_, code) in libraries.items()},
         **{name: (_TEMPLATES / name).read_bytes() for name in (*_PROGRAMS, "ictus.service")},
         **selftest_files(model, engine),

@@ -19,7 +19,13 @@ class Probe(Detector):
     """Writes the last stretch of its input to `tape`, which costs no memory, and keeps its last windows."""
 
     def __init__(self, model: Model, stream: StreamFormat, *, end_s: float, tape: BinaryIO, **options: Any) -> None:
-        super().__init__(model, stream, on_windows=lambda windows: self._latest.add(windows), **options)
+        tell_station = options.pop("on_windows", lambda _: None)
+
+        def on_windows(windows: Windows) -> None:
+            self._latest.add(windows)
+            tell_station(windows)
+
+        super().__init__(model, stream, on_windows=on_windows, **options)
         pipeline = model.pipeline
         self._fresh = partial(Detector, model, stream, **options)
         self._stream = stream

@@ -1,0 +1,42 @@
+"""An output that cannot be made yet, in a station that starts all the same."""
+
+from collections.abc import Callable, Collection
+
+from ictus._errors import IctusError
+from ictus._outputs.notice import Condition, Notice
+from ictus._outputs.output import DeliveryError, Output
+
+
+class Standby(Output):
+    """Fails with the reason, and takes the output's place once that is mended."""
+
+    def __init__(self, name: str, make: Callable[[], Output], events: Collection[str], *, is_record: bool) -> None:
+        self.name, self.events, self.is_record = name, events, is_record
+        self._make = make
+        self._output: Output | None = None
+
+    def send(self, notice: Notice) -> None:
+        output = self._made()
+        if notice.kind in output.events:
+            output.send(notice)
+
+    def tend(self, condition: Condition) -> None:
+        self._made().tend(condition)
+
+    def close(self) -> None:
+        if self._output:
+            self._output.close()
+
+    def abort(self) -> None:
+        if self._output:
+            self._output.abort()
+
+    def _made(self) -> Output:
+        if self._output is None:
+            try:
+                self._output = made = self._make()
+            except IctusError as error:
+                raise DeliveryError(str(error).removeprefix(f"{self.name}: ")) from None
+            self.events, self.timeout_s, self.tend_every_s = made.events, made.timeout_s, made.tend_every_s
+            self.tells_old_alarm = made.tells_old_alarm
+        return self._output

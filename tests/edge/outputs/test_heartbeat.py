@@ -1,0 +1,57 @@
+import pytest
+
+from ictus import Event
+from ictus._outputs import Condition, Notice, Site
+from ictus._outputs.heartbeat import Heartbeat, HeartbeatSettings
+from ictus._outputs.output import DeliveryError
+from support.station import web_server
+
+SCORING = Condition(scoring=True)
+
+
+def heartbeat(port):
+    """A function that tends a heartbeat at a given second."""
+    now = [0.0]
+    output = Heartbeat("heartbeat", HeartbeatSettings(f"http://127.0.0.1:{port}/ping?a=1"), Site("x"), lambda: now[0])
+
+    def tend(second, condition=SCORING):
+        now[0] = second
+        output.tend(condition)
+
+    return tend
+
+
+@pytest.mark.parametrize(
+    ("condition", "beats"),
+    [
+        (SCORING, 3),
+        (SCORING.after(Notice(Event("channel_fault", 0.0))), 3),
+        (SCORING.after(Notice(Event("link_poor", 0.0))), 0),
+        (Condition(scoring=False), 0),
+    ],
+)
+def test_it_beats_once_a_minute_and_only_while_eeg_is_scored(condition, beats):
+    with web_server() as (port, requests):
+        tend = heartbeat(port)
+        for second in range(150):
+            tend(second, condition)
+    assert [(path, body) for path, _, body in requests] == [("/ping?a=1", "")] * beats
+
+
+def test_three_failures_in_a_row_are_a_fault_until_a_beat_gets_through():
+    with web_server([500, 200, 500, 500, 500]) as (port, requests):
+        tend = heartbeat(port)
+        for second in (0, 5, 65, 70):
+            tend(second)
+        for second, condition in [(75, SCORING), (99, Condition())]:
+            with pytest.raises(DeliveryError, match="500"):
+                tend(second, condition)
+        tend(100)
+    assert len(requests) == 6
+
+
+def test_a_test_alarm_sends_none(cli, tmp_path):
+    with web_server() as (port, requests):
+        (tmp_path / "ictus.toml").write_text(f'heartbeat.url = "http://127.0.0.1:{port}"')
+        status, out, _ = cli("test-alarm", "--config", tmp_path / "ictus.toml", "--seconds", 0)
+    assert (status, requests, out.startswith("heartbeat: not tried")) == (0, [], True)
