@@ -75,13 +75,16 @@ class Backlog:
             elif notice.kind == "start":
                 self._restate()
 
-    def expire(self, condition: Condition, age_s: float, *, keep_alarm: bool) -> None:
-        """Drop what is older than `age_s` and says nothing of the present. `keep_alarm` spares the latest alarm."""
+    def expire(self, condition: Condition, age_s: float, *, keep_latest: bool) -> None:
+        """Drop what is older than `age_s` and says nothing of the present.
+
+        `keep_latest` spares the latest alarm, and the latest notice, whose delivery will show that the outage is over.
+        """
         limit = time.monotonic() - age_s
         with self._lock:
             if self._in_order or not self._queue or self._queue[0].posted >= limit:
                 return
-            kept = {*self._standing(condition), self._latest_alarm() if keep_alarm else None}
+            kept = {*self._standing(condition), *([self._latest_alarm(), self._queue[-1]] if keep_latest else [])}
             kept |= {last for last in self._last_words() if last.notice.kind in (*ENDS, "start", "stop")}
             self._drop([parcel for parcel in self._queue if parcel.posted < limit and parcel not in kept])
 

@@ -34,7 +34,7 @@ class Command(Output):
     What it prints is discarded, since it may hold a secret.
     """
 
-    tells_old_alarm = False  # A program that fails may have made its noise first.
+    tells_old_news = False  # A program that fails may have made its noise first.
 
     def __init__(self, name: str, settings: CommandSettings, site: Site) -> None:
         self.name = name

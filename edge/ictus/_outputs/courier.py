@@ -121,7 +121,7 @@ class Courier:
     def _next(self) -> Parcel | None:
         condition = self._condition()
         age_s = _STALE_AT_THE_END_S if self._closing else STALE_AFTER_S
-        self._backlog.expire(condition, age_s, keep_alarm=self._closing or self.output.tells_old_alarm)
+        self._backlog.expire(condition, age_s, keep_latest=self._closing or self.output.tells_old_news)
         return self._backlog.first(condition)
 
     def _deliver(self, parcel: Parcel) -> bool:

@@ -40,8 +40,8 @@ class Output(ABC):
     """How long one call should take at most."""
     tend_every_s = 1.0
     uses_network = False
-    tells_old_alarm = True
-    """The latest alarm is kept through an outage of any length."""
+    tells_old_news = True
+    """The latest alarm and the latest notice are kept through an outage of any length."""
     untestable: str | None = None
     """Why a test alarm cannot try it."""
 

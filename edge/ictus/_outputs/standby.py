@@ -38,5 +38,5 @@ class Standby(Output):
             except IctusError as error:
                 raise DeliveryError(str(error).removeprefix(f"{self.name}: ")) from None
             self.events, self.timeout_s, self.tend_every_s = made.events, made.timeout_s, made.tend_every_s
-            self.tells_old_alarm = made.tells_old_alarm
+            self.tells_old_news = made.tells_old_news
         return self._output

@@ -24,6 +24,8 @@ _PATIENCE_S = 6.0
 """A pop or a gap spoils one window's length. Nothing scored for this much longer is a fault."""
 _BRIDGED_COST = 2.5
 """Made-up samples spoil the real ones around them: a stream that lacks a fifth counts as half scored."""
+_RESTART_COST_S = 1.5
+"""After a gap that restarts the filters, the first windows are worth less."""
 _RETELL_S = 10.0
 _LINK = "gaps"
 
@@ -62,7 +64,7 @@ class Coverage:
         self._lock = threading.Lock()
         self._channels: Sequence[str] = ()
         self._hop_s, self._span_s, self._patience_s = 1.0, _SPAN_S, _PATIENCE_S
-        self._t = self._bridged_s = 0.0
+        self._t = self._owed_s = 0.0
         self._turned_at = clock()
         self._windows: deque[_Window] = deque()
         self._counting_since = self._scored_at = self._told_at = self._now()
@@ -94,16 +96,17 @@ class Coverage:
                     self._pardon()
                 self._scored_at = self._now()
                 self._note_scoring(not self._outages)
-            worth_s, self._bridged_s = max(0.0, self._hop_s - _BRIDGED_COST * self._bridged_s), 0.0
+            worth_s = max(0.0, self._hop_s - self._owed_s)
+            self._owed_s = min(max(0.0, self._owed_s - self._hop_s), self._hop_s)
             self._windows.append(_Window(self._now(), worth_s, unscored))
             self._judge(t)
 
     def gap(self, t: float, seconds: float, *, bridged: bool) -> None:
         with self._lock:
             if bridged:
-                self._bridged_s += seconds
+                self._owed_s += _BRIDGED_COST * seconds
                 return
-            self._t = t + seconds
+            self._t, self._owed_s = t + seconds, _RESTART_COST_S
             if self._pardons_gap:  # It is the outage that has just been reported.
                 self._pardons_gap = False
                 self._count_afresh()

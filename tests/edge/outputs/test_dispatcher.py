@@ -181,6 +181,17 @@ def test_after_hours_of_outage_what_stands_and_the_latest_alarm_are_still_told(m
     assert belief(flaky.seen) == {"link_lost": None}
 
 
+def test_the_end_of_a_long_outage_is_noticed_though_only_old_news_waits(monkeypatch):
+    monkeypatch.setattr(courier, "STALE_AFTER_S", 0)
+    outage = iter(range(5))
+    flaky, log = failing("flaky", lambda _: next(outage, None) is not None), Recorder()
+    hub = started(flaky, log)
+    hub.report("caution", {"message": "wrong rate"})
+    wait_until(lambda: log.of("output_ok"))
+    hub.close(STOP)
+    assert flaky.kinds == ["caution", "stop"]
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_whatever_is_refused_expires_or_overflows_the_receiver_ends_up_with_the_truth(monkeypatch, seed):
     draw, luck = random.Random(seed), random.Random(seed)

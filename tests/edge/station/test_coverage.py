@@ -97,6 +97,15 @@ def test_a_stream_that_trickles_is_a_fault_unless_its_speed_means_nothing(live, 
     assert bench.kinds == kinds
 
 
+@pytest.mark.parametrize(("every_s", "kinds"), [(10, ["link_poor"]), (20, [])])
+def test_gaps_that_keep_restarting_the_filters_are_a_fault(every_s, kinds):
+    bench = Bench(50)
+    for _ in range(10):
+        bench.stream(every_s - 1)
+        bench.gap(1)
+    assert bench.kinds == kinds
+
+
 def test_a_fast_stream_earns_no_credit_for_the_silence_after_it():
     bench = Bench(1e6)
     bench.stream(3600)

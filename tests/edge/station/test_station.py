@@ -5,9 +5,12 @@ import os
 import socket
 import sys
 import threading
+import time
 import warnings
 from contextlib import AbstractContextManager
+from datetime import datetime
 from functools import cache
+from types import SimpleNamespace
 
 import edfio
 import numpy as np
@@ -15,6 +18,7 @@ import pytest
 
 from ictus import Detector, Gap, IctusError, IctusWarning, StreamFormat, load_model
 from ictus._link import LinkBack, LinkLost
+from ictus._outputs import notice
 from ictus._outputs.command import CommandSettings
 from ictus._station import ClipSettings, Config, DetectorSettings, JournalSettings, Station, coverage, station
 from ictus_sim._synthetic import synthetic_recording
@@ -143,6 +147,23 @@ def test_electrodes_that_keep_popping_are_a_fault_however_the_reads_are_cut(watc
     assert whole.seen == cut.seen
     assert whole.kinds == ["start", kind, "stop"]
     assert whole.of(kind)[0].details["channels"] == dict.fromkeys(eeg()[0].labels[:popping], "pop")
+
+
+@pytest.mark.parametrize("jump_s", [-86_400, 86_400])
+def test_setting_the_system_clock_raises_no_fault_and_ends_none(watch, monkeypatch, jump_s):
+    def jump():
+        real = time.time
+        monkeypatch.setattr(time, "time", lambda: real() + jump_s)
+        monkeypatch.setattr(
+            notice, "datetime", SimpleNamespace(now=lambda zone: datetime.fromtimestamp(time.time(), zone))
+        )
+
+    counts, times = calm(90), []
+    counts[:, 2] = 0
+    log = Recorder(is_record=False, before_send=lambda told: times.append(told.time.timestamp()))
+    watch(counts[: 10 * RATE], jump, counts[10 * RATE : 40 * RATE], jump, counts[40 * RATE :], log=log)
+    assert log.kinds == ["start", "channel_fault", "stop"]
+    assert times[-1] - times[0] == pytest.approx(2 * jump_s, abs=600)
 
 
 def test_an_endless_run_goes_on_past_the_largest_index_of_a_32_bit_board(watch, monkeypatch):
