@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ictus_models._export import export_model
+    from ictus_models._own_model import export_model
     from ictus_models._windows import window_features
 
 __all__ = ["export_model", "window_features"]
@@ -12,7 +12,7 @@ __all__ = ["export_model", "window_features"]
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the reference does not wait for scikit-learn and skl2onnx."""
     if name == "export_model":
-        from ictus_models._export import export_model
+        from ictus_models._own_model import export_model
 
         return export_model
     if name == "window_features":

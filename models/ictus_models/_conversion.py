@@ -11,23 +11,23 @@ from numpy.typing import NDArray
 from onnx import TensorProto
 from skl2onnx.common.data_types import DoubleTensorType, FloatTensorType
 from sklearn.decomposition import PCA
-from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import SVC
 
 from ictus import IctusError
 from ictus._classify import INPUT_NAME, OUTPUT_NAME
 from ictus_models._graph import finish_graph, prepend
+from ictus_models._stand_ins import stand_in, with_numbered_classes
 
 _OPSETS = {"": 17, "ai.onnx.ml": 3}
 
 
 def convert(estimator: Any, width: int, class_count: int, *, double: bool = False) -> onnx.ModelProto:
     """With `double` the graph computes in float64, which only onnxruntime runs."""
-    estimator = getattr(estimator, "best_estimator_", estimator)
+    name = described(estimator)
+    estimator, gain = stand_in(with_numbered_classes(getattr(estimator, "best_estimator_", estimator)))
     shifted, whole_means = (estimator, None) if double else _without_whole_means(estimator)
-    shifted = _with_linear_svm_as_logistic(shifted)
     tensor = (DoubleTensorType if double else FloatTensorType)([None, width])
     last = estimator[-1] if isinstance(estimator, Pipeline) else estimator
     own = (
@@ -48,28 +48,23 @@ def convert(estimator: Any, width: int, class_count: int, *, double: bool = Fals
                 custom_conversion_functions={SVC: _rbf_in_float64} if own else None,
             )
     except Exception as error:  # converters raise whatever they meet
-        raise IctusError(f"skl2onnx cannot convert this {type(estimator).__name__}: {str(error)[:300]}") from error
+        raise IctusError(f"skl2onnx cannot convert {name}: {' '.join(str(error).split())[:300]}") from error
     if double:
         prepend(graph, "Cast", to=TensorProto.DOUBLE)
     elif whole_means is not None:
         prepend(graph, "Sub", whole_means)
+    if gain is not None:
+        return finish_graph(graph, OUTPUT_NAME, class_count, "Softmax", double=double, gain=gain)
     squash = None if hasattr(shifted, "predict_proba") else "Sigmoid" if class_count == 2 else "Softmax"
     return finish_graph(graph, OUTPUT_NAME, class_count, squash, double=double)
 
 
-def _with_linear_svm_as_logistic(estimator: Any) -> Any:
-    """A linear SVM's squashed decision values are a logistic regression's.
-
-    skl2onnx fails on a pipeline that ends in LinearSVC, and swaps the two classes of a linear SVC.
-    """
-    *first, (_, last) = estimator.steps if isinstance(estimator, Pipeline) else [("svm", estimator)]
-    linear_pair = type(last) is SVC and last.kernel == "linear" and len(last.classes_) == 2
-    if hasattr(last, "predict_proba") or not (linear_pair or type(last) is LinearSVC):
-        return estimator
-    logistic = LogisticRegression()
-    for name in ("coef_", "intercept_", "classes_", "n_features_in_"):
-        setattr(logistic, name, getattr(last, name))
-    return Pipeline([*first, ("logistic", logistic)])
+def described(estimator: Any) -> str:
+    """As in "StandardScaler then SVC"."""
+    estimator = getattr(estimator, "best_estimator_", estimator)
+    if isinstance(estimator, Pipeline):
+        return " then ".join(described(step) for _, step in estimator.steps if step not in (None, "passthrough"))
+    return type(estimator).__name__
 
 
 def _without_whole_means(estimator: Any) -> tuple[Any, NDArray[np.float32] | None]:

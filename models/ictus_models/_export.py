@@ -1,10 +1,8 @@
-"""From a fitted scikit-learn estimator to a model file."""
+"""From a fitted scikit-learn estimator to a model, proved to score as it does."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,53 +13,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit, softmax
 
 import ictus
-from ictus import AlarmSettings, IctusError, Model, Pipeline
+from ictus import AlarmSettings, IctusError, IctusWarning, Model, Pipeline
 from ictus._alarm import LEVEL_KEY, PREICTAL, SEIZURE, calm
 from ictus._classify import CHECKSUM_KEY, EXPORT_TOLERANCE, MANIFEST_KEY, OnnxClassifier, checksum
 from ictus._detector import MAX_MODEL_BYTES, Manifest, parse_model
-from ictus._files import write_whole
 from ictus._fixed import FEATURE_LIMIT
-from ictus_models._conversion import convert
+from ictus_models._conversion import convert, described
+
+Scores = NDArray[np.float32]
 
 _KNOWN_ANSWERS = 24
 _CHECKED_ROWS = 20_000
 _NUDGE = 1 / 16
 _NUDGES = 32
 _MOST_ON_EDGE = 0.02
-
-
-def export_model(
-    estimator: Any,
-    path: str | os.PathLike[str],
-    pipeline: Pipeline,
-    samples: ArrayLike,
-    *,
-    classes: Sequence[str] | None = None,
-    alarm: AlarmSettings | None = None,
-    presets: Mapping[str, float] | None = None,
-    subjects: Sequence[str] = (),
-) -> Model:
-    """Write a classifier that was fitted on the integer features of `pipeline` as a model file.
-
-    `samples` are rows of such features. On them, onnxruntime must agree with the estimator within 1e-5, and a few are
-    stored with the estimator's answers. If float32 cannot do that, the graph computes in float64. Up to 2% of the rows
-    may lie on a step, such as a tree's threshold behind PCA, and agree only once moved by 1/16 of their last bit.
-
-    `classes` names `estimator.classes_`, one of them `"seizure"`; of two unnamed classes the second is the seizure.
-    `subjects` are those trained on, whom an evaluation must not count as unseen.
-    """
-    model = build_model(
-        estimator,
-        pipeline,
-        samples,
-        name=Path(path).stem,
-        classes=classes,
-        alarm=alarm or AlarmSettings(),
-        presets=presets or {},
-        provenance={"subjects": sorted(subjects)},
-    )
-    write_whole(Path(path), model._content)
-    return replace(model, _source=str(path))
+_MOST_ROUNDING = 0.01
+_EXAMINED_ROWS = 50
 
 
 def build_model(
@@ -128,10 +95,18 @@ def estimator_scores(estimator: Any, rows: NDArray[Any]) -> NDArray[np.float64]:
 def _class_names(estimator: Any, classes: Sequence[str] | None) -> list[str]:
     if not hasattr(estimator, "classes_"):
         raise IctusError(f"{type(estimator).__name__} is not a fitted scikit-learn classifier")
+    if not hasattr(estimator, "predict_proba") and not hasattr(estimator, "decision_function"):
+        raise IctusError(f"{described(estimator)} gives only classes, and an alarm needs scores or probabilities")
     own = [str(label) for label in estimator.classes_]
     if classes is None:
         unnamed_pair = len(own) == 2 and np.asarray(estimator.classes_).dtype.kind in "biuf"
-        return ["background", SEIZURE] if unnamed_pair else own
+        if unnamed_pair:
+            return ["background", SEIZURE]
+        if "" in own:
+            own[own.index("")] = name = "unlabelled" if "background" in own else "background"
+            message = f"the estimator learnt rows without a label as a class, which is named {name!r}"
+            warnings.warn(f"{message}; if they are free of seizures, label them background", IctusWarning, stacklevel=2)
+        return own
     if len(classes) != len(own):
         raise IctusError(f"{len(classes)} class names were given for the estimator's classes {', '.join(own)}")
     return list(classes)
@@ -161,36 +136,62 @@ def _warning_level(classes: Sequence[str], scores: NDArray[np.float64]) -> dict[
 def _faithful_graph(
     estimator: Any, rows: NDArray[np.int32], expected: NDArray[np.float64]
 ) -> tuple[onnx.ModelProto, NDArray[np.bool_]]:
-    """A graph that passes `_compare`, and the rows on which it agrees outright. float32 suits every engine."""
+    """A graph that scores as the estimator does, and the rows that agree outright. float32 suits every engine."""
     shape = rows.shape[1], expected.shape[1]
     graph = convert(estimator, *shape)
+    scores = _graph_scores(graph, rows, expected)
+    if (agreeing := _agreeing(estimator, rows, scores, expected)) is not None:
+        return graph, agreeing
     try:
-        return graph, _compare(graph, estimator, rows, expected)
-    except IctusError as in_float32:
-        try:
-            graph = convert(estimator, *shape, double=True)
-            return graph, _compare(graph, estimator, rows, expected)
-        except IctusError:
-            raise in_float32 from None
+        graph = convert(estimator, *shape, double=True)
+        finer = _graph_scores(graph, rows, expected)
+    except IctusError:  # many operators have no float64 form
+        finer = None
+    if finer is not None and (agreeing := _agreeing(estimator, rows, finer, expected)) is not None:
+        return graph, agreeing
+    errors = np.abs(scores - expected).max(axis=1)
+    raise IctusError(
+        f"ONNX and scikit-learn differ by up to {errors.max():.2g}, over the limit of {EXPORT_TOLERANCE:g}, on "
+        f"{(~(errors <= EXPORT_TOLERANCE)).sum()} of {len(rows)} samples. {_cause(estimator, rows, scores, errors)}"
+    )
 
 
-def _compare(
-    graph: onnx.ModelProto, estimator: Any, rows: NDArray[np.int32], expected: NDArray[np.float64]
-) -> NDArray[np.bool_]:
+def _graph_scores(graph: onnx.ModelProto, rows: NDArray[np.int32], expected: NDArray[np.float64]) -> Scores:
     scores = OnnxClassifier(graph.SerializeToString()).probabilities(rows.astype(np.float32))
     if scores.shape != expected.shape:
-        raise IctusError(f"the ONNX graph gives scores of shape {scores.shape}, and scikit-learn {expected.shape}")
-    errors = np.abs(scores - expected).max(axis=1)
-    differing = ~(errors <= EXPORT_TOLERANCE)
-    if differing.mean() > _MOST_ON_EDGE or not all(
-        _on_a_step(estimator, rows[index], scores[index]) for index in np.flatnonzero(differing)
-    ):
         raise IctusError(
-            f"ONNX and scikit-learn differ by up to {errors.max():.2g}, over the limit of {EXPORT_TOLERANCE:g}, on "
-            f"{differing.sum()} of {len(rows)} samples. ONNX computes in float32: put a "
-            "StandardScaler before a linear model, network or SVM, and nothing before trees"
+            f"skl2onnx's converter is at fault: its graph gives scores of shape {scores.shape}, "
+            f"and scikit-learn {expected.shape}"
         )
-    return ~differing
+    return scores
+
+
+def _agreeing(
+    estimator: Any, rows: NDArray[np.int32], scores: Scores, expected: NDArray[np.float64]
+) -> NDArray[np.bool_] | None:
+    """None unless all rows agree, but for a few that lie on a step."""
+    differing = ~(np.abs(scores - expected).max(axis=1) <= EXPORT_TOLERANCE)
+    on_steps = (_on_a_step(estimator, rows[index], scores[index]) for index in np.flatnonzero(differing))
+    return ~differing if differing.mean() <= _MOST_ON_EDGE and all(on_steps) else None
+
+
+def _cause(estimator: Any, rows: NDArray[np.int32], scores: Scores, errors: NDArray[np.floating]) -> str:
+    worst = np.argsort(-errors)[: min(_EXAMINED_ROWS, int((errors > EXPORT_TOLERANCE).sum()))]
+    if len(worst) and np.mean([_on_a_step(estimator, rows[index], scores[index]) for index in worst]) > 0.5:
+        return (
+            "They lie on a tree's threshold or between tied neighbours, where rounding decides; "
+            "put nothing before trees, and leave out rows of flat channels"
+        )
+    if not np.isfinite(errors).all():
+        return "A score is not a number"
+    if errors.max() > _MOST_ROUNDING:
+        return (
+            f"Rounding cannot do that: skl2onnx's converter for {described(estimator)} computes something else. "
+            "Export a plainer estimator"
+        )
+    scaled = "Scaler" in repr(estimator)
+    remedy = "a smaller or more strongly regularised estimator rounds less" if scaled else "put a StandardScaler first"
+    return f"ONNX computes this estimator in float32: {remedy}"
 
 
 def _on_a_step(estimator: Any, row: NDArray[np.int32], answer: NDArray[np.float32]) -> bool:

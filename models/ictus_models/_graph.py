@@ -25,9 +25,9 @@ def prepend(
 
 
 def finish_graph(
-    model: onnx.ModelProto, output: str, class_count: int, squash: str | None, *, double: bool = False
+    model: onnx.ModelProto, output: str, class_count: int, squash: str | None, *, double: bool = False, gain: float = 1
 ) -> onnx.ModelProto:
-    """Leave one output, a matrix of scores, passed through the operator `squash` if there is one."""
+    """Leave one output, a matrix of scores, times `gain` and passed through the operator `squash` if there is one."""
     graph = model.graph
     scores = graph.output[1].name
     zip_map = next((node for node in graph.node if node.op_type == "ZipMap"), None)
@@ -36,6 +36,10 @@ def finish_graph(
     if double:
         graph.node.append(helper.make_node("Cast", [scores], [f"{scores}_float"], to=onnx.TensorProto.FLOAT))
         scores = f"{scores}_float"
+    if gain != 1:
+        graph.initializer.append(numpy_helper.from_array(np.array([gain], np.float32), f"{scores}_gain"))
+        graph.node.append(helper.make_node("Mul", [scores, f"{scores}_gain"], [f"{scores}_gained"]))
+        scores = f"{scores}_gained"
     graph.node.append(helper.make_node(squash or "Identity", [scores], [output]))
     del graph.output[:]
     graph.output.append(helper.make_tensor_value_info(output, onnx.TensorProto.FLOAT, [None, class_count]))

@@ -8,8 +8,8 @@ from sklearn.preprocessing import StandardScaler
 
 from ictus import Detector, IctusError, Pipeline
 from ictus._classify import OnnxClassifier
-from ictus_models import _export
-from ictus_models._export import estimator_scores, export_model
+from ictus_models import _export, export_model
+from ictus_models._export import estimator_scores
 from ictus_models._recipes import AAPE, MRA, PAPER_RECIPES
 from ictus_sim._synthetic import synthetic_recording
 

@@ -3,7 +3,7 @@ import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 from ictus import Detector, IctusError, Pipeline, StreamFormat
-from ictus_models._export import export_model
+from ictus_models import export_model
 
 RATE_HZ = 64
 SIZES = {"background": 10, "preictal": 60, "seizure": 400}
