@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from ictus import Gap, IctusWarning, Model, StreamFormat, Windows
 from ictus._montage import derive_montage
 from ictus._quality import OK, QUALITIES
 from ictus._stream import Counts
-from ictus._text import printable
+from ictus._text import printable, unpacked_name
 from ictus_models._jobs import progress_bar
 from ictus_models._scoring import Outcome, detect
 from ictus_sim import Recording
@@ -59,6 +60,7 @@ def _with_progress(recording: Recording, rate_hz: float, blocks: Iterable[Counts
 
 def output_stems(paths: Sequence[Path]) -> list[str]:
     """Each file's stem. Files that share one, in any letter case, get their folder's name, and then a number."""
+    paths = [unpacked_name(path) for path in paths]
     shared = Counter(path.stem.casefold() for path in paths)
     taken = {stem for stem, count in shared.items() if count == 1}
     stems = []
@@ -92,9 +94,9 @@ def event_lines(outcome: Outcome) -> Iterator[str]:
         yield printable(f"{event.t:10.2f} s  {event.kind:12}  {', '.join(words)}".rstrip())
 
 
-def save_events(path: Path, recording: Recording, outcome: Outcome) -> None:
+def save_events(path: Path, outcome: Outcome, duration_s: float, start: datetime | None) -> None:
     rows = [
         DetectedEvent(alarm.onset, alarm.offset - alarm.onset, alarm.details["peak"], alarm.details["channels"])
         for alarm in outcome.alarms
     ]
-    write_events(path, rows, recording.duration_s, recording.start)
+    write_events(path, rows, duration_s, start)

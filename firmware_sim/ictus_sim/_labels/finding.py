@@ -1,5 +1,6 @@
 """Where a recording's labels are looked for, and which count when there are several."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 from ictus import IctusError, IctusWarning
 from ictus._text import open_binary, read_text, unpacked_name
-from ictus_sim._cells import plain_text
+from ictus_sim._cells import plain_text, to_number
 from ictus_sim._labels import chb_mit, siena
 from ictus_sim._labels.annotations import Annotation, Seizure, Target, fit_to_recording, listing
 from ictus_sim._labels.manifest import manifest_above, manifest_seizures
@@ -22,7 +23,7 @@ from ictus_sim._labels.neighbours import (
     neighbours_of,
 )
 from ictus_sim._labels.pairing import seizures_in
-from ictus_sim._labels.tables import holds_detections, read_table, table_seizures
+from ictus_sim._labels.tables import holds_detections, holds_labels, read_table, table_seizures
 
 LIMIT_BYTES = 8 << 20
 
@@ -49,6 +50,19 @@ def read_labels(path: Path, target: Target) -> Labels:
     if seizures is None:
         raise IctusError(f"{path}: says nothing of {target.path.name if target.path else target.where}")
     return Labels(fit_to_recording(f"{target.where} with {path.name}", seizures, target.duration_s), path)
+
+
+def is_reference(path: Path) -> bool:
+    """Whether an event file has events that a detector did not write."""
+    table = read_table(path, _text(path)) if path.is_file() else None
+    return table is not None and holds_labels(table)
+
+
+def stated_duration(path: Path) -> float | None:
+    """The length that a SzCORE event file gives its recording."""
+    table = read_table(path, _text(path)) if path.is_file() else None
+    seconds = table and table.rows and to_number(table.cell(table.rows[0][1], "recording duration"), True)
+    return seconds if seconds and 0 < seconds < math.inf else None
 
 
 def find_labels(target: Target, annotations: Sequence[Annotation]) -> Labels:

@@ -41,6 +41,7 @@ _ROLES = {
     "code": ["value"],
     "file": ["(?:file|record|recording|edf)(?:name)?|path"],
     "confidence": ["confidence"],
+    "recording duration": ["recordingduration"],
 }
 _SEIZURE_TYPE = re.compile(
     r"1(?:\.0+)?|true|yes|(?:(?:focal|generali[sz]ed|a?tonic|(?:myo)?clonic|absence|gtcs?|aware|impaired|awareness"
@@ -176,6 +177,10 @@ def holds_detections(table: LabelTable) -> bool:
     """People label with a confidence of n/a, 1 or 1.00; a detector gives every event a score."""
     scores = [table.cell(cells, "confidence") for _, cells in table.rows if _type(table, cells) != "bckg"]
     return bool(scores) and all(re.fullmatch(r"0[.,]\d+|1[.,]000", score) for score in scores)
+
+
+def holds_labels(table: LabelTable) -> bool:
+    return any(_type(table, cells) != "bckg" for _, cells in table.rows) and not holds_detections(table)
 
 
 def table_seizures(table: LabelTable, target: Target) -> list[Seizure] | None:

@@ -6,21 +6,3 @@ from ictus_sim._recordings.recording import Recording, Signal, assemble
 from ictus_sim._recordings.source import MAX_DURATION_S, Column, Source, Stream
 from ictus_sim._recordings.tables import holds_samples
 from ictus_sim._recordings.through_mne import NEEDS_MNE, has_mne, header_beside, is_mne_format
-
-__all__ = [
-    "MAX_DURATION_S",
-    "NEEDS_MNE",
-    "OTHER_FORMATS",
-    "Column",
-    "Recording",
-    "Signal",
-    "Source",
-    "Stream",
-    "assemble",
-    "has_mne",
-    "header_beside",
-    "holds_samples",
-    "is_mne_format",
-    "open_recording",
-    "peek_header",
-]

@@ -1,9 +1,11 @@
 """`ictus replay`"""
 
 import argparse
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
-from ictus import IctusError, load_model
+from ictus import IctusError, IctusWarning, load_model
 from ictus._cli import DONE, add_detector_options, add_warning_option, complain
 from ictus._detector import alarm_settings
 from ictus._files import refuse_overwriting
@@ -18,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="recordings, or folders of them")
     add("-o", "--output", type=Path, metavar="DIR", help="write DIR/<stem>_events.tsv for each recording")
+    add("--bids", action="store_true", help="mirror a BIDS folder in DIR, where SzCORE's evaluator looks")
     add("--via", choices=PROTOCOLS, help="send the samples through a simulated serial link")
     add("--report", action="store_true", help="write <stem>_report.html too, in DIR or here")
     add_detector_options(parser)
@@ -28,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     from ictus_sim import open_recording
     from ictus_tools import _replay
+    from ictus_tools._bids_output import scored_duration
     from ictus_tools._cases import recording_paths
 
     model = load_model(args.model)
@@ -35,7 +39,7 @@ def execute(args: argparse.Namespace) -> int:
     paths = recording_paths(args.files, args.labels)
     inputs = [*paths, *filter(None, (args.model, args.labels))]
     status = DONE
-    for path, stem in zip(paths, _replay.output_stems(paths), strict=True):
+    for path, stem in zip(paths, _output_stems(args, paths), strict=True):
         folder = args.output or Path()
         events = [folder / f"{stem}_events.tsv"] if args.output else []
         reports = [folder / f"{stem}_report.html"] if args.report else []
@@ -48,7 +52,8 @@ def execute(args: argparse.Namespace) -> int:
                 recording, model, args.via, engine=args.engine, preset=args.preset, warning=bool(args.warning)
             )
             for output in events:
-                _replay.save_events(output, recording, outcome)
+                duration_s = scored_duration(recording) if args.bids else recording.duration_s
+                _replay.save_events(output, outcome, duration_s, recording.start)
             for output in reports:
                 from ictus_tools._report import save_report
 
@@ -60,3 +65,17 @@ def execute(args: argparse.Namespace) -> int:
         for output in events + reports:
             print(printable(f"wrote {output}"))
     return status
+
+
+def _output_stems(args: argparse.Namespace, paths: list[Path]) -> Sequence[str | Path]:
+    from ictus_tools._bids_output import is_bids, mirrored_stems
+    from ictus_tools._replay import output_stems
+
+    if args.bids:
+        if not args.output:
+            raise IctusError("--bids needs a folder to write to: give -o DIR")
+        return mirrored_stems(paths, args.files, args.output)
+    if folder := next(filter(is_bids, args.files), None):
+        message = f"{folder}: is a BIDS folder; SzCORE's evaluator finds the event files only if you give --bids"
+        warnings.warn(message + " -o DIR" * (not args.output), IctusWarning, stacklevel=1)
+    return output_stems(paths)
