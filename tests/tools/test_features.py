@@ -23,7 +23,7 @@ def path(tmp_path):
 def test_raw_rows_are_what_the_detector_gives_its_model(cli, path, tmp_path):
     status, out, _ = cli("features", path, "--raw", "-o", tmp_path / "new" / "out.csv")
     assert (status, out) == (0, "")
-    model, recording, windows = load_model(), open_recording(path), []
+    model, recording, windows = load_model(), open_recording(path, channels="1,3"), []
     detector = Detector(model, recording.format, on_windows=windows.append)
     for block in recording.blocks():
         detector.push(block)
@@ -50,7 +50,7 @@ def test_values_are_in_natural_units_and_filters_can_be_left_out(cli, tmp_path):
     words = ("features", path, "--feature", "power", "dominant_frequency", "--resample", 256, "--lowpass", 0)
     last = table(cli(*words, "--notch", 0)[1])[-1]
     assert (float(last["power"]), float(last["dominant_frequency"])) == pytest.approx((np.log2(800), 50), abs=0.02)
-    assert last["label"] == ""
+    assert last["label"] == "background"
     assert float(table(cli(*words, "--notch", 50)[1])[-1]["power"]) < 0
 
 
@@ -84,6 +84,21 @@ def test_bad_usage_gives_one_message_and_no_file(cli, path, tmp_path, words, com
     assert (status, out) == (2, "")
     assert complaint in err
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_folders_give_one_table_with_subjects_and_go_on_past_a_bad_file(cli, tmp_path):
+    save(tmp_path / "a.edf", edf_bytes([signal("C3", seconds=6)], notes=[(3, 3, "seizure")]))
+    save(tmp_path / "b.edf", edf_bytes([signal("C3", seconds=5)]))
+    save(tmp_path / "short.edf", edf_bytes([signal("C3", seconds=2)]))
+    save(tmp_path / "manifest.csv", "file,subject\na.edf,ann\nb.edf,=bob\nlost.edf,ann\nshort.edf,ann\n")
+    status, out, err = cli("features", tmp_path, "--feature", "power", "--window", 4, "--hop", 1)
+    assert status == 2 and "lost.edf" in err and "short.edf: no window" in err and "b.edf and 1 more: no labels" in err
+    assert [(row["subject"], row["label"]) for row in table(out)] == [
+        ("ann", "background"),
+        *[("ann", "seizure")] * 2,
+        *[("'=bob", "background")] * 2,
+    ]
+    assert cli("features", tmp_path, "-o", tmp_path / "a.edf")[0] == 2
 
 
 def test_neither_the_input_nor_a_folder_is_overwritten(cli, path):

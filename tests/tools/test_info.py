@@ -2,6 +2,13 @@ import json
 import subprocess
 import sys
 
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from ictus import load_model
+from ictus_tools._deploy import TARGETS
+from support.estimators import fitted_model
 from support.recording_files import edf_bytes, noise, save, signal, table_text
 
 
@@ -41,6 +48,29 @@ def test_help_does_not_load_the_readers():
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
 
 
-def test_running_out_of_memory_gives_one_line(cli, monkeypatch):
+def test_running_out_of_memory_gives_one_line(cli, monkeypatch, tmp_path):
     monkeypatch.setattr("ictus_sim.open_recording", lambda *_, **__: bytearray(1 << 60))
+    monkeypatch.chdir(save(tmp_path / "big.edf", "0").parent)
     assert cli("info", "big.edf") == (2, "", "ictus: error: out of memory in: ictus info big.edf\n")
+
+
+def test_a_model(cli, tmp_path):
+    model = load_model()
+    path = save(tmp_path / "copy", model._content)
+    facts = json.loads(cli("info", path, "--json")[1])
+    assert (facts["features"], facts["presets"]) == (list(model.pipeline.features), model.presets)
+    assert (facts["bytes"], facts["engines"], facts["targets"]) == (
+        path.stat().st_size,
+        ["onnx", "integer"],
+        [*TARGETS],
+    )
+    assert all(word in cli("info", path)[1] for word in ("balanced", "chb01", "armv7", model.pipeline.features[-1]))
+    status, _, error = cli("info", save(tmp_path / "cut.onnx", model._content[:900]))
+    assert status == 2 and "damaged" in error
+
+
+def test_a_model_that_only_onnxruntime_runs(cli, tmp_path):
+    path = save(tmp_path / "m.onnx", fitted_model(make_pipeline(StandardScaler(), SVC()))._content)
+    facts = json.loads(cli("info", path, "--json")[1])
+    assert (facts["engines"], facts["targets"]) == (["onnx"], ["aarch64", "x86_64"])
+    assert "no onnxruntime for armv7" in facts["cannot_run_on"]["armv7"]

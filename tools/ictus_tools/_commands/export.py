@@ -1,20 +1,21 @@
 """`ictus export`"""
 
 import argparse
-import csv
+import warnings
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ictus import IctusError, load_model
-from ictus._cli import DONE
+from ictus import AlarmSettings, IctusError, IctusWarning, Model, Pipeline, load_model
+from ictus._cli import BAD_INPUT, DONE
 from ictus._files import refuse_overwriting
-from ictus._text import open_text, printable
+from ictus._text import printable
+from ictus_tools._commands.recording_options import add_recording_options, reading_options
+from ictus_tools._commands.training_options import add_jobs_option
+from ictus_tools._feature_table import FeatureTable, read_feature_table, stamp_path
 
-EXAMPLE = "ictus export forest.joblib --samples features.csv -o forest.onnx"
-_LEADING_COLUMNS = ("time_s", "channel", "quality", "label")
-_MOST_ROWS = 200_000
+EXAMPLE = "ictus export forest.joblib --samples features.csv --recordings held-out -o forest.onnx"
+_VERSION_1_ALARM = AlarmSettings(smoothing=7, persistence=1, release_share=0.75)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,39 +27,81 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--samples", type=Path, required=True, metavar="CSV", help="what it was fitted on, from ictus features --raw")
     add("-o", "--output", type=Path, required=True, metavar="MODEL", help="the model file to write")
-    add(
-        "--like",
-        type=Path,
-        metavar="MODEL",
-        help="take rate, filters, window and alarm from this model, not the default",
-    )
+    purpose = "labelled recordings or folders, best of other people, from which to set the presets' thresholds"
+    add("--recordings", type=Path, nargs="+", metavar="DATA", help=purpose)
+    purpose = "the alarm threshold (default: 0.5); with --recordings, the lowest for balanced and quiet (default: 0.55)"
+    add("--threshold", type=float, metavar="SCORE", help=purpose)
+    purpose = "take the alarm from this model, and rate, filters and window too if the table does not state them"
+    add("--like", type=Path, metavar="MODEL", help=purpose)
     add("--classes", metavar="LIST", help="names for the estimator's classes, in its order; one is seizure")
-    add("--threshold", type=float, default=0.5, metavar="SCORE", help="the alarm threshold (default: 0.5)")
-    add("--subjects", default="", metavar="LIST", help="whom it was trained on, so that evaluate knows them")
+    purpose = "whom it was trained on, so that evaluate knows them (default: the table's subjects)"
+    add("--subjects", default="", metavar="LIST", help=purpose)
+    add_jobs_option(parser)
+    add_recording_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus_models import export_model
+    from ictus_models._own_model import default_threshold, export_model
+    from ictus_tools._cases import Collection, collect, workers
+    from ictus_tools._model_facts import export_lines
 
-    refuse_overwriting(args.output, [args.estimator, args.samples, *filter(None, [args.like])])
-    like = load_model(args.like)
+    inputs = [args.estimator, args.samples, stamp_path(args.samples), *filter(None, [args.like])]
+    refuse_overwriting(args.output, inputs)
+    like = load_model(args.like) if args.like else None
     estimator = _load_estimator(args.estimator)
-    features, samples = _read_samples(args.samples)
+    table = read_feature_table(args.samples)
+    found = collect(args.recordings, reading_options(args)) if args.recordings else Collection([], [], [], [])
+    refuse_overwriting(args.output, found.inputs)
+    threshold = default_threshold(bool(found.cases)) if args.threshold is None else args.threshold
+    pipeline = _pipeline(args.samples, table, like)
     try:
-        model = export_model(
-            estimator,
-            args.output,
-            replace(like.pipeline, features=features),
-            samples,
-            classes=args.classes and _names(args.classes),
-            alarm=replace(like.alarm, threshold=args.threshold, resting_score=args.threshold / 2),
-            subjects=_names(args.subjects),
-        )
+        with workers(args.jobs):
+            model = export_model(
+                estimator,
+                args.output,
+                pipeline,
+                table.rows,
+                classes=args.classes and _names(args.classes),
+                alarm=_alarm(table, like, threshold),
+                subjects=_names(args.subjects) or table.subjects,
+                recordings=found.cases,
+            )
     except IctusError as error:
         raise IctusError(f"{args.estimator} with {args.samples}: {error}") from None
-    window = f"{model.pipeline.window_s:g} s windows at {model.pipeline.rate_hz:g} Hz"
-    print(printable(f"wrote {args.output}: {len(features)} features of {window}; classes {', '.join(model.classes)}"))
-    return DONE
+    summary = f"{len(table.features)} features of {_windows(model.pipeline)}; classes {', '.join(model.classes)}"
+    print(*map(printable, [f"wrote {args.output}: {summary}", *export_lines(model)]), sep="\n")
+    return BAD_INPUT if found.failures else DONE
+
+
+def _pipeline(path: Path, table: FeatureTable, like: Model | None) -> Pipeline:
+    if table.pipeline is not None:
+        if like and replace(table.pipeline, features=["power"]) != replace(like.pipeline, features=["power"]):
+            _warn(f"{path}: was made with another rate, window or filters than {like._source}; the table's are used")
+        return table.pipeline
+    try:
+        assumed = replace(like.pipeline, features=table.features) if like else Pipeline(table.features)
+    except IctusError as error:
+        raise IctusError(f"{path}: {error}") from None
+    message = f"{path}: does not state its pipeline, so it is taken for {_windows(assumed)}"
+    if table.first_time and table.first_time.strip() not in (f"{assumed.window_s:g}", f"{assumed.window_s:.1f}"):
+        message += f", though its first window ends at {printable(table.first_time[:20])} s"
+    _warn(f"{message}. If it was made otherwise the model is wrong: make the table again with ictus features -o")
+    return assumed
+
+
+def _alarm(table: FeatureTable, like: Model | None, threshold: float) -> AlarmSettings:
+    if like or table.pipeline is None:
+        return replace(like.alarm if like else _VERSION_1_ALARM, threshold=threshold, resting_score=threshold / 2)
+    alarm = AlarmSettings(threshold=threshold)
+    return replace(alarm, resting_score=min(alarm.resting_score, threshold / 2))
+
+
+def _windows(pipeline: Pipeline) -> str:
+    return f"{pipeline.window_s:g} s windows at {pipeline.rate_hz:g} Hz"
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, IctusWarning, stacklevel=2)
 
 
 def _names(listed: str) -> list[str]:
@@ -74,18 +117,3 @@ def _load_estimator(path: Path) -> Any:
         raise
     except Exception as error:  # unpickling can raise anything
         raise IctusError(f"{path}: it is not an estimator saved by joblib or pickle: {error!r}") from None
-
-
-def _read_samples(path: Path) -> tuple[list[str], list[list[int]]]:
-    """The features that the header names, and the first rows."""
-    with open_text(path) as file:
-        lines = (line for line in file if line.strip(" ,;\t\r\n"))
-        first = next(lines, "")
-        delimiter = max("\t;", key=first.count) if "\t" in first or ";" in first else ","
-        try:
-            header = [name.strip() for name in next(csv.reader([first], delimiter=delimiter), [])]
-            columns = [place for place, name in enumerate(header) if name and name.lower() not in _LEADING_COLUMNS]
-            rows = csv.reader(islice(lines, _MOST_ROWS), delimiter=delimiter)
-            return [header[place] for place in columns], [[int(row[place]) for place in columns] for row in rows]
-        except (ValueError, IndexError, csv.Error) as error:
-            raise IctusError(f"{path}: it is not a table of whole numbers from ictus features --raw: {error}") from None

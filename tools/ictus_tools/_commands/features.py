@@ -1,9 +1,10 @@
-"""`ictus features`: any measures of a recording, as CSV with one row a channel and window."""
+"""`ictus features`: any measures of recordings, as CSV with one row a channel and window."""
 
 import argparse
 import csv
 import io
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,22 +12,23 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from ictus import IctusError, Pipeline, load_model
+from ictus import IctusError, IctusWarning, Pipeline, load_model
 from ictus._alarm import SEIZURE
-from ictus._cli import DONE, add_model_option
+from ictus._cli import DONE, add_model_option, complain
 from ictus._detector import Extractor
 from ictus._files import refuse_overwriting, whole_file
 from ictus._fixed import ONE
 from ictus._quality import QUALITIES
 from ictus._stream import feed
-from ictus._text import printable
 from ictus_tools._commands.recording_options import add_recording_options, reading_options
+from ictus_tools._feature_table import LEADING_COLUMNS, TRAILING_COLUMNS, as_text, stamp, write_stamp
 
 if TYPE_CHECKING:
     from ictus_sim import Recording
 
 EXAMPLE = (
     'ictus features chb01_03.edf --feature sample_entropy "wavelet_band(level=3) | bubble_entropy(m=10)" -o out.csv\n'
+    "  ictus features recordings --raw -o features.csv\n"
     "  ictus features S001.txt --rate 173.61 --recipe mra --window 23"
 )
 
@@ -40,7 +42,8 @@ _SETTINGS = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording")
+    purpose = "recordings, or folders of them; a folder or several add the columns subject, recording and pipeline"
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help=purpose)
     parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="where to write (default: standard output)")
     parser.add_argument("--raw", action="store_true", help="write Q16.16 integers, as a model gets them")
     add_model_option(parser)
@@ -59,17 +62,74 @@ def execute(args: argparse.Namespace) -> int:
     from ictus_sim import open_recording
 
     pipeline = _pipeline(args)
-    recording = open_recording(args.file, **reading_options(args))
-    if args.output:
-        refuse_overwriting(args.output, filter(None, [args.file, args.model, args.labels, recording.label_path]))
+    header = [*LEADING_COLUMNS, *(" ".join(text.split()) for text in pipeline.features)]
+    if len(args.files) > 1 or args.files[0].is_dir():
+        return _write_several(args, pipeline, header)
+    recording = open_recording(args.files[0], **reading_options(args))
+    _spare_inputs(args, args.files[0], recording.label_path)
     with _destination(args.output) as file:
         rows = _rows(recording, pipeline, args.raw)
-        first = next(rows, None)
-        if first is None:
-            raise IctusError(f"{args.file}: no window of {pipeline.window_s:g} s fills; give a shorter --window")
-        header = ["time_s", "channel", "quality", "label", *(" ".join(text.split()) for text in pipeline.features)]
+        if (first := next(rows, None)) is None:
+            raise IctusError(_too_short(args.files[0], pipeline))
         csv.writer(file, lineterminator="\n").writerows(chain([header, first], rows))
+        if args.output and args.raw:
+            write_stamp(args.output, pipeline, first[len(LEADING_COLUMNS) :])
+    if args.raw and not args.output and pipeline != Pipeline(pipeline.features):
+        _warn("ictus export cannot tell this table's rate, window and filters unless it is written with -o")
+    _warn_of_no_labels(args.files * (recording.label_path is None))
     return DONE
+
+
+def _write_several(args: argparse.Namespace, pipeline: Pipeline, header: list[str]) -> int:
+    from ictus_sim import open_recording
+    from ictus_sim._datasets import find_recordings
+    from ictus_tools._cases import Collection, recording_paths, warn_of_guessed_subjects
+
+    entries = find_recordings(args.files)
+    _spare_inputs(args, *recording_paths([entry.path for entry in entries], args.labels))
+    status, written, unlabelled = DONE, 0, []
+    with _destination(args.output) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow([*header, *TRAILING_COLUMNS])
+        for entry in entries:
+            try:
+                recording = open_recording(entry.path, **reading_options(args))
+            except IctusError as error:
+                status = complain(error)
+                continue
+            _spare_inputs(args, recording.label_path)
+            ending = [as_text(entry.subject), as_text(str(entry.path)), stamp(pipeline)]
+            before = written
+            for row in _rows(recording, pipeline, args.raw):
+                writer.writerow(row + ending)
+                written += 1
+            if written == before:
+                _warn(_too_short(entry.path, pipeline))
+            unlabelled += [entry.path] * (recording.label_path is None)
+        if not written:
+            raise IctusError(f"{args.files[0]}: none of the {len(entries)} recordings gave a row")
+    warn_of_guessed_subjects(Collection([], entries, [], []))
+    _warn_of_no_labels(unlabelled)
+    return status
+
+
+def _spare_inputs(args: argparse.Namespace, *paths: Path | None) -> None:
+    if args.output:
+        refuse_overwriting(args.output, filter(None, [*paths, args.model, args.labels]))
+
+
+def _too_short(path: Path, pipeline: Pipeline) -> str:
+    return f"{path}: no window of {pipeline.window_s:g} s fills; give a shorter --window"
+
+
+def _warn_of_no_labels(paths: list[Path]) -> None:
+    if paths:
+        others = f" and {len(paths) - 1} more" * (len(paths) > 1)
+        _warn(f"{paths[0]}{others}: no labels were found, so every row is called background")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, IctusWarning, stacklevel=2)
 
 
 def _pipeline(args: argparse.Namespace) -> Pipeline:
@@ -103,7 +163,7 @@ def _destination(path: Path | None) -> Iterator[TextIO]:
 
 def _rows(recording: "Recording", pipeline: Pipeline, raw: bool) -> Iterator[list[object]]:
     extractor = Extractor(pipeline, recording.format)
-    channels = [_as_text(label) for label in extractor.channels]
+    channels = [as_text(label) for label in extractor.channels]
     for batch in feed(extractor, recording.blocks()):
         for end, features, qualities in zip(*(part.tolist() for part in batch), strict=True):
             label = _label(recording, end - pipeline.window_s, end)
@@ -117,15 +177,7 @@ def _rows(recording: "Recording", pipeline: Pipeline, raw: bool) -> Iterator[lis
                 ]
 
 
-def _as_text(label: str) -> str:
-    """Keeps a spreadsheet from running a label as a formula."""
-    text = printable(label).strip()
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
-
-
 def _label(recording: "Recording", start: float, end: float) -> str:
-    if not recording.seizures and recording.label_path is None:
-        return ""
     inside = sum(max(min(end, offset) - max(start, onset), 0) for onset, offset in recording.seizures)
     return SEIZURE if 2 * inside >= end - start else "background"
 

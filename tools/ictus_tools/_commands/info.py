@@ -1,33 +1,45 @@
-"""`ictus info`: what was understood of a recording, before anything is run on it."""
+"""`ictus info`: what was understood of a recording or a model, before anything is run."""
 
 import argparse
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ictus import load_model
 from ictus._cli import DONE
 from ictus._montage import derive_montage
-from ictus._text import printable
+from ictus._text import open_binary, printable
 from ictus_tools._commands.recording_options import add_recording_options, reading_options
 
 if TYPE_CHECKING:
     from ictus_sim import Recording
 
-EXAMPLE = "ictus info chb01_03.edf\n  ictus info S001.txt --rate 173.61 --json"
+EXAMPLE = "ictus info chb01_03.edf\n  ictus info S001.txt --rate 173.61 --json\n  ictus info model.onnx"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="EDF, BDF, OpenBCI, BrainFlow, text, CSV or .npy")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording, or a model file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_recording_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
-    from ictus_sim import open_recording
+    if _is_model(args.file):
+        from ictus_tools._model_facts import model_facts, model_lines
 
-    facts = _facts(open_recording(args.file, **reading_options(args)), args.unit)
-    print(json.dumps(facts) if args.json else "\n".join(map(printable, _lines(facts))))
+        facts, lines = model_facts(load_model(args.file)), model_lines
+    else:
+        from ictus_sim import open_recording
+
+        facts, lines = _facts(open_recording(args.file, **reading_options(args)), args.unit), _lines
+    print(json.dumps(facts) if args.json else "\n".join(map(printable, lines(facts))))
     return DONE
+
+
+def _is_model(path: Path) -> bool:
+    """By its name, or by the producer's name with which ONNX files start."""
+    with open_binary(path) as file:
+        return path.suffix.lower() == ".onnx" or file.read(12)[2:] == b"\x12\x08skl2onnx"
 
 
 def _facts(recording: "Recording", given_unit: str | None) -> dict[str, Any]:

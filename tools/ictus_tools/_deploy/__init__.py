@@ -1,3 +1,4 @@
 """Builds the folder that runs the detector on a board."""
 
-from ictus_tools._deploy.assembly import deploy
+from ictus._folder import TARGETS
+from ictus_tools._deploy.assembly import deploy, refusal

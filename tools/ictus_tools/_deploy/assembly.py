@@ -40,6 +40,17 @@ def deploy(model: Model, target: str, folder: Path) -> str:
     return engine
 
 
+def refusal(model: Model, target: str) -> str:
+    """Why `target` cannot run the model, or "" if it can. Nothing is compiled."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", IctusWarning)
+            _choose_engine(model, target)
+    except IctusError as error:
+        return str(error).removeprefix(f"{model._source}: ")
+    return ""
+
+
 def _require_ours(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise IctusError(f"{folder}: it is a file; -o takes a folder")
@@ -54,13 +65,13 @@ def _choose_engine(model: Model, target: str) -> str:
     model._classifier("onnx")  # A damaged model is reported as that, whatever the integer engine makes of it.
     try:
         return model._classifier("integer").engine
-    except (UnsupportedGraphError, DamagedModelError) as refusal:
+    except (UnsupportedGraphError, DamagedModelError) as cause:
         if target in _WITHOUT_ONNXRUNTIME:
             raise IctusError(
-                f"{refusal}; and there is no onnxruntime for {target}. "
+                f"{cause}; and there is no onnxruntime for {target}. "
                 "Use 64-bit Raspberry Pi OS and --target aarch64, or trees, a linear model or an MLP"
             ) from None
-        warnings.warn(f"{refusal}; the board will need onnxruntime, and more memory", IctusWarning, stacklevel=1)
+        warnings.warn(f"{cause}; the board will need onnxruntime, and more memory", IctusWarning, stacklevel=1)
         return "onnx"
 
 
