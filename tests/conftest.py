@@ -21,6 +21,14 @@ def real_data():
     return folder
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from support.pages import chromium
+
+    with chromium() as started:
+        yield started
+
+
 @pytest.fixture
 def cli(capsys):
     """Run `ictus` in this process and give (status, stdout, stderr)."""

@@ -1,0 +1,96 @@
+"""Who may ask what of a page."""
+
+import json
+import os
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ictus._errors import IctusError
+from ictus._web.address import is_loopback
+from ictus._web.markup import Document, as_script_data
+from ictus._web.messages import RefusedError, Request, response
+
+_CHANGES_AT_ONCE = 30
+_CHANGES_A_SECOND = 2
+
+Handler = Callable[[dict[str, Any]], object]
+"""Takes the query of a GET, or the JSON object of a POST, and soon returns bytes or a value for JSON.
+
+The message of an `IctusError` is shown to the user.
+"""
+
+
+class Site(NamedTuple):
+    """`views` answer GET and change nothing; `actions` answer POST. Both are keyed by path."""
+
+    document: Document
+    views: Mapping[str, Handler]
+    actions: Mapping[str, Handler]
+
+
+def new_token() -> str:
+    return os.urandom(16).hex()
+
+
+class Guard:
+    def __init__(self, site: Site, token: str, *, on_loopback: bool) -> None:
+        self._site = site
+        self._token = token.encode()
+        self._on_loopback = on_loopback
+        self._allowance, self._allowed_at = float(_CHANGES_AT_ONCE), time.monotonic()
+
+    def answer(self, request: Request) -> bytes:
+        """Raises `RefusedError`."""
+        self._admit(request)
+        site, path = self._site, request.path
+        if request.method == "GET" and path == "/":
+            nonce = new_token()
+            policy = f"{Document.policy(f'nonce-{nonce}')}; connect-src 'self'"
+            return response(200, "text/html; charset=utf-8", site.document.html(policy, nonce).encode(), policy)
+        if request.method == "GET" and path in site.views:
+            return _call(site.views[path], request.query)
+        if request.method == "POST" and path in site.actions:
+            return _call(site.actions[path], self._admit_change(request))
+        if path in ("/", *site.views, *site.actions):
+            raise RefusedError(405, f"This address takes only {'POST' if path in site.actions else 'GET'}.")
+        raise RefusedError(404, "There is no such page.")
+
+    def _admit(self, request: Request) -> None:
+        given = request.query.get("token", "").encode("latin-1")
+        differences = sum(a ^ b for a, b in zip(given, self._token, strict=False))  # Its time gives nothing away.
+        if differences or len(given) != len(self._token):
+            raise RefusedError(403, "This page needs its token. Open the whole address that ictus printed.")
+        host = request.headers.get("host", "")
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        if self._on_loopback and not is_loopback(name.lower()):  # Someone else's name, pointed at this machine.
+            raise RefusedError(403, "This page answers only to localhost.")
+
+    def _admit_change(self, request: Request) -> dict[str, Any]:
+        headers = request.headers
+        own = [f"{scheme}://{headers.get('host')}" for scheme in ("http", "https")]
+        if headers.get("origin") not in own or not headers.get("content-type", "").startswith("application/json"):
+            raise RefusedError(403, "Only the page itself may change anything.")
+        now = time.monotonic()
+        self._allowance = min(_CHANGES_AT_ONCE, self._allowance + (now - self._allowed_at) * _CHANGES_A_SECOND)
+        self._allowed_at = now
+        if self._allowance < 1:
+            raise RefusedError(429, "Too many changes at once. Wait a moment and try again.")
+        self._allowance -= 1
+        try:
+            values = json.loads(request.body)
+        except (ValueError, RecursionError):
+            values = None
+        if not isinstance(values, dict):
+            raise RefusedError(400, "The request must be a JSON object.")
+        return values
+
+
+def _call(handler: Handler, values: dict[str, Any]) -> bytes:
+    try:
+        result = handler(values)
+    except IctusError as error:
+        raise RefusedError(400, str(error)) from None
+    if isinstance(result, bytes):
+        return response(200, "application/octet-stream", result)
+    return response(200, "application/json", as_script_data(result).encode())
