@@ -8,10 +8,12 @@ from ictus._folder import require_right_machine
 
 BOARD_COMMANDS = {
     "run": Command("ictus._station.run_command", "Watch a serial EEG board and raise alarms."),
+    "mark": Command("ictus._station.mark_command", "Tell a running station of a seizure or a false alarm."),
     "ports": Command("ictus._link.ports_command", "List the serial ports that are present."),
     "test-alarm": Command("ictus._station.test_alarm_command", "Fire a test alarm through every configured output."),
 }
 _SELFTEST = Command("ictus._deployed.selftest_command", "Check that this board computes what the host did.")
+_USE_MODEL = Command("ictus._deployed.use_model_command", "Put a personal model on this station, or take it back.")
 
 
 def main(folder: Path) -> int:
@@ -19,4 +21,4 @@ def main(folder: Path) -> int:
         require_right_machine(folder)
     except IctusError as error:
         return complain(error)
-    return dispatch({**BOARD_COMMANDS, "selftest": _SELFTEST})
+    return dispatch({**BOARD_COMMANDS, "use-model": _USE_MODEL, "selftest": _SELFTEST})

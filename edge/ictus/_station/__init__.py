@@ -1,7 +1,7 @@
 """`ictus run`: the loop from link to outputs, and what lets it run for weeks unattended."""
 
 from ictus._station.clips import ClipSettings
-from ictus._station.config import Config, DetectorSettings
+from ictus._station.config import Config, DetectorSettings, load_config
 from ictus._station.gauges import Gauges, clock_face
 from ictus._station.journal import JournalSettings
 from ictus._station.run_command import add_plain_option
@@ -20,4 +20,5 @@ __all__ = [
     "clock_face",
     "console",
     "example_config",
+    "load_config",
 ]

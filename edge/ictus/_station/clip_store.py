@@ -2,67 +2,82 @@
 
 import os
 import queue
-import re
 import threading
+from array import array
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ictus._errors import IctusError
+import numpy as np
+
+from ictus._clip_format import ANNOTATIONS, ORDINARY, Place, notes_beside
 from ictus._files import whole_file
 from ictus._outputs import explain
-from ictus._station.edf import Annotation, edf_parts
+from ictus._station.edf import NO_DATA, Annotation, edf_parts
+from ictus._station.history import Piece
+from ictus._station.quota import clips_to_delete
 from ictus._stream import StreamFormat
 
-_OURS = re.compile(r"alarm-\d{8}T\d{6}Z-t\d+\.edf")
 _BACKLOG_BYTES = 32 * 1024 * 1024
 _FAREWELL_S = 10.0
 
 
 @dataclass(eq=False)
 class ClipFile:
-    """One clip on its way to disk. After it is made only the store touches it."""
+    """One clip on its way to disk. After it is made only the store changes it.
 
-    alarm_time: datetime
-    alarm_t: float
+    `settled` is set once a first part is on disk, or there is a `failure`. `gap_edges` are the sample numbers at which
+    losses begin and end.
+    """
+
+    kind: str
+    name: str
     start: datetime
+    place: Place
     stream: StreamFormat
     spool: BinaryIO | None = None
-    failed: bool = False
-
-    @property
-    def name(self) -> str:
-        return f"alarm-{self.alarm_time:%Y%m%dT%H%M%S}Z-t{self.alarm_t:.0f}.edf"
+    samples: int = 0
+    gap_edges: "array[int]" = field(default_factory=lambda: array("i"))
+    failure: str | None = None
+    settled: threading.Event = field(default_factory=threading.Event)
 
 
 class ClipStore:
     """`append` and `save` never wait for the disk."""
 
     def __init__(self, folder: Path, quota_mb: float, report: Callable[[str, dict[str, Any]], None]) -> None:
-        self._folder = folder
+        self.folder = folder
+        self.run = os.urandom(4).hex()
+        self.latest_alarm: str | None = None
+        self._has_cautioned = False
         self._quota_bytes = quota_mb * 1e6
         self._report = report
-        self._jobs: queue.SimpleQueue[tuple[ClipFile, Callable[[], None], bool] | None] = queue.SimpleQueue()
+        self._jobs: queue.Queue[tuple[ClipFile, Callable[[], None], bool] | None] = queue.Queue()
         self._bytes_given = self._bytes_taken = 0
         self._thread = threading.Thread(target=self._serve, name="ictus clips", daemon=True)
         self._thread.start()
 
+    @property
+    def backlog(self) -> int:
+        """Jobs that are not yet finished."""
+        return self._jobs.unfinished_tasks
+
     def check_folder(self) -> None:
         """Say now what the first alarm would find out."""
-        folder = self._folder.absolute()
+        folder = self.folder.absolute()
         nearest = next(place for place in (folder, *folder.parents) if os.path.exists(place))
         if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
-            self._report("caution", {"message": f"{self._folder}: cannot be written, so no EEG will be saved"})
+            self._report("caution", {"message": f"{self.folder}: cannot be written, so no EEG will be saved"})
 
-    def append(self, clip: ClipFile, counts: bytes) -> None:
+    def append(self, clip: ClipFile, piece: Piece, rows: slice) -> None:
         if self._bytes_given - self._bytes_taken > _BACKLOG_BYTES:
             self._give_up(clip, "the disk is too slow")
-        elif not clip.failed:
-            self._bytes_given += len(counts)
-            self._jobs.put((clip, lambda: self._spool(clip, counts), False))
+        elif not clip.failure:
+            self._bytes_given += len(piece.packed)
+            self._jobs.put((clip, lambda: self._spool(clip, piece, rows), False))
 
     def save(self, clip: ClipFile, annotations: Sequence[Annotation], *, final: bool) -> None:
         """Write the clip as far as it has come."""
@@ -81,54 +96,61 @@ class ClipStore:
                 work()
             except Exception as error:  # The next clip must still have a thread to write it.
                 self._give_up(clip, explain(error.__cause__ or error))
-            if clip.spool is not None and (final or clip.failed):
+            if clip.spool is not None and (final or clip.failure):
                 with suppress(OSError):
                     clip.spool.close()
+            self._jobs.task_done()
 
     def _give_up(self, clip: ClipFile, reason: str) -> None:
-        if not clip.failed:
-            clip.failed = True
+        """Nobody waits for an ordinary minute, so a failure to save one is told only once."""
+        if clip.failure:
+            return
+        clip.failure = reason
+        clip.settled.set()
+        if clip.kind != ORDINARY:
             self._report("clip_failed", {"reason": reason})
+        elif not self._has_cautioned:
+            self._has_cautioned = True
+            self._report("caution", {"message": f"{self.folder}: EEG cannot be saved: {reason}"})
 
-    def _spool(self, clip: ClipFile, counts: bytes) -> None:
-        self._bytes_taken += len(counts)
-        if clip.failed:
+    def _spool(self, clip: ClipFile, piece: Piece, rows: slice) -> None:
+        self._bytes_taken += len(piece.packed)
+        if clip.failure:
             return
         if clip.spool is None:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            path = self._folder / f".{clip.name}.spool"
+            self.folder.mkdir(parents=True, exist_ok=True)
+            path = self.folder / f".{clip.name}.spool"
             clip.spool = path.open("a+b")
             path.unlink()  # Nameless, so that not even a crash leaves it behind.
-        clip.spool.write(counts)
+        counts, lost = (part[rows] for part in piece.unpack())
+        clip.spool.write(counts.tobytes())
+        clip.gap_edges.extend((clip.samples + np.flatnonzero(np.diff(lost, prepend=len(clip.gap_edges) % 2))).tolist())
+        clip.samples += len(counts)
 
     def _export(self, clip: ClipFile, annotations: Sequence[Annotation], final: bool) -> None:
-        if clip.failed or clip.spool is None:
+        if clip.failure or clip.spool is None:
             return
-        path = self._folder / clip.name
-        samples = clip.spool.seek(0, os.SEEK_END) // (4 * len(clip.stream.labels))
-        size, parts = edf_parts(clip.spool, samples, clip.stream, clip.start, annotations)
-        deleted = self._make_room(size, path)
-        for unfinished in self._folder.glob(".alarm-*.part"):  # Power failures must not pile them up.
-            unfinished.unlink(missing_ok=True)
+        path, rate = self.folder / clip.name, clip.stream.rate_hz
+        gaps = zip(clip.gap_edges[::2], [*clip.gap_edges[1::2], clip.samples], strict=False)
+        notes = [*annotations, *(Annotation(start / rate, (end - start) / rate, NO_DATA) for start, end in gaps)]
+        size, parts = edf_parts(clip.spool, clip.samples, clip.stream, clip.start, notes, str(clip.place))
+        self._make_room(path, size)
         with whole_file(path) as file:
             file.writelines(parts)
-        if deleted:
-            self._report("clip_deleted", {"paths": deleted})
-        if final:
+        clip.settled.set()
+        if final and clip.kind != ORDINARY:
             self._report("clip_saved", {"path": str(path)})
 
-    def _make_room(self, size: int, path: Path) -> list[str]:
-        """Delete our oldest clips, and nothing else, until `size` more bytes fit."""
-        if size > self._quota_bytes:
-            raise IctusError(f"its {size / 1e6:.2f} MB are more than the whole of quota_mb")
-        clips = [entry for entry in self._folder.iterdir() if _OURS.fullmatch(entry.name) and entry != path]
-        ages = {clip: clip.stat() for clip in clips}
-        excess = size + sum(status.st_size for status in ages.values()) - self._quota_bytes
-        deleted = []
-        for clip in sorted(clips, key=lambda clip: (ages[clip].st_mtime_ns, clip.name)):
-            if excess <= 0:
-                break
-            clip.unlink(missing_ok=True)
-            excess -= ages[clip].st_size
-            deleted.append(str(clip))
-        return deleted
+    def _make_room(self, path: Path, size: int) -> None:
+        for kind in ANNOTATIONS:
+            for unfinished in self.folder.glob(f".{kind}-*.edf.*.part"):  # Power failures must not pile them up.
+                unfinished.unlink(missing_ok=True)
+        doomed = clips_to_delete(path, size, self._quota_bytes)
+        if precious := ", ".join(clip.path.name for clip in doomed if clip.is_precious):
+            message = f"marked and reviewed clips fill quota_mb, so a new mark takes the place of {precious}"
+            self._report("caution", {"message": message})
+        for clip in doomed:
+            for file in (clip.path, *notes_beside(clip.path)):
+                file.unlink(missing_ok=True)
+        if doomed:
+            self._report("clip_deleted", {"paths": [str(clip.path) for clip in doomed]})

@@ -12,6 +12,7 @@ from ictus._link import LinkSettings
 from ictus._outputs import OUTPUTS, for_system, settings_of
 from ictus._station.clips import ClipSettings
 from ictus._station.journal import JournalSettings
+from ictus._station.page_settings import WebSettings
 from ictus._station.tables import build, known_keys, typed_values, within
 from ictus._text import read_text
 
@@ -39,9 +40,15 @@ class Config:
     journal: JournalSettings = field(default_factory=JournalSettings)
     clips: ClipSettings = field(default_factory=ClipSettings)
     outputs: dict[str, object] = field(default_factory=dict)
+    web: WebSettings | None = None
 
 
-_TABLES: dict[str, type] = {"detector": DetectorSettings, "journal": JournalSettings, "clips": ClipSettings}
+_TABLES: dict[str, type] = {
+    "detector": DetectorSettings,
+    "journal": JournalSettings,
+    "clips": ClipSettings,
+    "web": WebSettings,
+}
 _TOP = {"version": int, "name": str}
 TABLES = ("link", *_TABLES, *OUTPUTS)
 
@@ -79,8 +86,9 @@ def _interpret(document: dict[str, Any], folder: Path) -> Config:
     if "port" in link and "://" not in link["port"]:
         link["port"] = str(folder / os.path.expanduser(for_system(link["port"])))
     for table, kind in _TABLES.items():
-        with within(f"[{table}]"):
-            found[table] = build(kind, _values(table, tables.get(table, {}), folder))
+        if table in tables:
+            with within(f"[{table}]"):
+                found[table] = build(kind, _values(table, tables[table], folder))
     return Config(folder=folder, wait=link.pop("wait", False), link=link, outputs=_outputs(tables, folder), **found)
 
 

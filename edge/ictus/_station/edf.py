@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ictus._stream import StreamFormat
 
+NO_DATA = "no data"
 _DIGITAL_MAX = 32767
 _FIELD = 8
 _LARGEST_UV = 9_999_998
@@ -26,18 +27,23 @@ class Annotation(NamedTuple):
 
 
 def edf_parts(
-    counts: BinaryIO, samples: int, stream: StreamFormat, start: datetime, annotations: Sequence[Annotation]
+    counts: BinaryIO,
+    samples: int,
+    stream: StreamFormat,
+    start: datetime,
+    annotations: Sequence[Annotation],
+    remark: str,
 ) -> tuple[int, Iterator[bytes]]:
     """The size of a continuous EDF+ file, and its header and records. `counts` holds `samples` rows of int32."""
     per_record = round(stream.rate_hz)
     record_s = round(per_record / stream.rate_hz, _FIELD - 2)
     records = math.ceil(samples / per_record)
     if padding := records * per_record - samples:
-        annotations = [*annotations, Annotation(samples / stream.rate_hz, padding / stream.rate_hz, "no data")]
+        annotations = [*annotations, Annotation(samples / stream.rate_hz, padding / stream.rate_hz, NO_DATA)]
     notes = _annotation_lists(annotations, records, record_s)
     note_samples = math.ceil(max(map(len, notes)) / 2)
     low, high = _physical_range(_records(counts, records, per_record, stream))
-    header = _header(stream, start, records, record_s, low, high, note_samples)
+    header = _header(stream, start, remark, records, record_s, low, high, note_samples)
 
     def parts() -> Iterator[bytes]:
         yield header
@@ -83,6 +89,7 @@ def _annotation_lists(annotations: Sequence[Annotation], records: int, record_s:
 def _header(
     stream: StreamFormat,
     start: datetime,
+    remark: str,
     records: int,
     record_s: float,
     low: Microvolts,
@@ -93,7 +100,7 @@ def _header(
     fields: list[tuple[int, Sequence[object]]] = [
         (8, ["0"]),
         (80, ["X X X X"]),
-        (80, [f"Startdate {start.day:02}-{_MONTHS[start.month - 1]}-{start.year} X X ictus UTC"]),
+        (80, [f"Startdate {start.day:02}-{_MONTHS[start.month - 1]}-{start.year} X X ictus UTC {remark}"]),
         (8, [f"{start:%d.%m.%y}", f"{start:%H.%M.%S}", 256 * (channels + 2)]),
         (44, ["EDF+C"]),
         (8, [records, _decimal(record_s)]),

@@ -14,6 +14,7 @@ class Gauges:
     received: int = 0
     lost: int = 0
     alarms: int = 0
+    page_url: str | None = None
 
     @property
     def totals(self) -> str:

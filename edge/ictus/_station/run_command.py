@@ -12,6 +12,7 @@ from ictus._cli import DONE, add_detector_options, add_warning_option
 from ictus._errors import IctusError, IctusWarning
 from ictus._link import LinkSettings, add_link_options
 from ictus._station.config import Config, load_config
+from ictus._station.page_settings import WebSettings
 from ictus._station.starter_config import example_config
 from ictus._station.station import Station
 from ictus._station.view import console
@@ -24,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--config", type=Path, metavar="FILE", help="TOML file of settings and outputs; flags override it")
     add("--example-config", action="store_true", help="print a commented starter config and exit")
     add("--journal", type=Path, metavar="FILE", help="append every event here as JSON Lines")
-    add("--clips", type=Path, metavar="DIR", help="save the EEG around alarms here (default: beside the journal)")
+    add("--clips", type=Path, metavar="DIR", help="save clips of EEG here (default: beside the journal)")
+    add("--web", metavar="[HOST:]PORT", help="serve the station's page; the host 0.0.0.0 lets a phone in")
     add("--duration", type=float, default=math.inf, metavar="SECONDS", help="stop after so many stream seconds")
     add("--wait", action=argparse.BooleanOptionalAction, help="start with what works, and report the rest as faults")
     add_plain_option(parser)
@@ -60,6 +62,11 @@ def _configuration(args: argparse.Namespace) -> Config:
     for key in ("port", "protocol"):
         if key not in link:
             raise IctusError(f"no {key} was given: use --{key}, or set {key} under [link] in the file of --config")
+    if args.web is not None:
+        from ictus._web import parse_address
+
+        host, port = parse_address(args.web)
+        config = replace(config, web=replace(config.web or WebSettings(), host=host, port=port))
     return replace(
         config,
         link=link,

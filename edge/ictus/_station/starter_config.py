@@ -25,9 +25,13 @@ wait = true                   # a missing board or a broken output is a fault to
 [journal]
 path = "/var/lib/ictus/journal.jsonl"
 
-[clips]                       # the EEG around each alarm, as EDF+
+[clips]                       # the EEG around each alarm and mark, as EDF+
 folder = "/var/lib/ictus/clips"
 quota_mb = 500
+
+# [web]                       # the station's page; its address is printed at the start
+# host = "0.0.0.0"            # lets a phone on the same network in; without it, only this computer
+# port = 8080
 
 # Nobody is told of an alarm or a fault until an output below is switched on.
 """

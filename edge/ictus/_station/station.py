@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ictus import Detector, Model, Windows, __version__
 from ictus._errors import IctusError, IctusWarning
@@ -19,15 +19,22 @@ from ictus._events import Event
 from ictus._link import Link, LinkBack, LinkItem, LinkLost, LinkSettings
 from ictus._outputs import KINDS, NEWS, Condition, Dispatcher, Output, Site, Standby, make_output
 from ictus._station.clip_store import ClipStore
+from ictus._station.clips import ClipCutter
 from ictus._station.config import Config, DetectorSettings
 from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
 from ictus._station.journal import JOURNAL_VERSION, Journal
+from ictus._station.mark_socket import MarkListener, anchor_of
+from ictus._station.marks import Marker
 from ictus._station.model_choice import choose_model
+from ictus._station.page_settings import WebSettings
 from ictus._station.patrol import patrolling
 from ictus._station.systemd import Systemd
 from ictus._station.watch import Watch
 from ictus._stream import Gap, StreamFormat
+
+if TYPE_CHECKING:
+    from ictus._station.page import Live
 
 _REOPEN_S = 1.0
 _SHOW_EVERY_S = 0.1
@@ -70,6 +77,9 @@ class Station:
         self._link: Link | None = None
         self._watch: Watch | None = None
         self._store: ClipStore | None = None
+        self._marker = Marker(self._dispatcher.report, lambda: self.gauges.alarms)
+        self._anchor = anchor_of(config.journal.path, config.clips.folder)
+        self._live_eeg: Live | None = None
         self._choice = choose_model(config.detector, self._try_out, unattended=config.wait)
 
     @property
@@ -79,7 +89,7 @@ class Station:
     @property
     def backlog(self) -> int:
         """Work that has not reached the disk or the screen yet."""
-        return self._dispatcher.unrecorded
+        return self._dispatcher.unrecorded + (self._store.backlog if self._store else 0)
 
     def stop(self, reason: str) -> None:
         """End the run. Safe in a signal handler and from any thread."""
@@ -88,7 +98,7 @@ class Station:
     def run(self, listeners: Sequence[Output] = ()) -> dict[str, int]:
         """Tell `listeners` and the config's outputs what happens. Return how many events each one missed, if any."""
         config, dispatcher = self._config, self._dispatcher
-        site = Site(config.name, config.folder, report=dispatcher.report)
+        site = Site(config.name, config.folder, report=dispatcher.report, mark=self._marker.mark_by_button)
         for listener in listeners:
             dispatcher.add(listener)
         for name, settings in config.outputs.items():
@@ -97,12 +107,15 @@ class Station:
             opened = self._open_link(cleanup)
             if isinstance(opened, LinkLost) and not config.wait:
                 raise IctusError(opened.reason)
+            if config.web is not None:
+                self._add_output("web", partial(self._make_page, config.web), KINDS - {"gap"})
             self._open_records()
             self._coverage = Coverage(
                 dispatcher.publish, dispatcher.set_scoring, lambda: self.gauges.t, live=self._live
             )
             try:
                 self._report_start(opened)
+                self._listen_for_marks(cleanup)
                 with patrolling(self._coverage.patrol, dispatcher.check), self._reporting_warnings():
                     self._systemd.ready()
                     self._loop(cleanup)
@@ -155,7 +168,22 @@ class Station:
             self._add_output(Journal.name, partial(Journal, journal.path, journal), KINDS)
         folder = clips.folder or _beside(journal.path)
         if folder is not None and clips.quota_mb:
-            self._store = ClipStore(folder, clips.quota_mb, self._dispatcher.report)
+            self._store = self._marker.store = ClipStore(folder, clips.quota_mb, self._dispatcher.report)
+
+    def _make_page(self, settings: WebSettings) -> Output:
+        from ictus._station.page import Page
+
+        acknowledge = partial(self._dispatcher.report, "acknowledged", {"by": "page"})
+        name, live = self._config.name, lambda: self._live_eeg
+        return Page(settings, name, self._anchor, self.gauges, live, self._marker, acknowledge)
+
+    def _listen_for_marks(self, cleanup: ExitStack) -> None:
+        if self._anchor is not None:
+            try:
+                cleanup.callback(MarkListener(self._anchor, self._marker).close)
+            except OSError as error:
+                message = f"{self._anchor}: ictus mark cannot reach this station: {error.strerror}"
+                self._dispatcher.report("caution", {"message": message})
 
     def _report_start(self, opened: _Prepared | LinkLost) -> None:
         details: dict[str, Any] = {
@@ -180,13 +208,19 @@ class Station:
         """Start watching a stream, and describe it."""
         stream, detector, model = prepared
         self._coverage.begin(detector.channels, model.pipeline.window_s, model.pipeline.hop_s)
+        if self._config.web is not None:
+            from ictus._station.page import Live
+
+            self._live_eeg = Live(stream)
+        if self._store is not None:
+            self._marker.cutter = ClipCutter(self._config.clips, stream, self._store, self.gauges.t)
         self._watch = Watch(
             stream,
             detector,
             self._windows,
             coverage=self._coverage,
-            clips=self._config.clips,
-            store=self._store,
+            cutter=self._marker.cutter,
+            live_eeg=self._live_eeg,
             gauges=self.gauges,
             publish=self._dispatcher.publish,
             until_s=self._duration_s,

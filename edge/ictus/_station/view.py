@@ -35,6 +35,12 @@ class PlainLines(Output):
 
     def __init__(self, gauges: Gauges) -> None:
         self._gauges = gauges
+        self._told_url: str | None = None
+
+    def tend(self, condition: Condition) -> None:
+        if (url := self._gauges.page_url) != self._told_url:
+            write_text(sys.stdout, f"The station's page: {url}\n")
+            self._told_url = url
 
     def send(self, notice: Notice) -> None:
         if notice.kind == "caution":
@@ -80,6 +86,8 @@ class LiveView(Output):
         gauges = self._gauges
         lines = [self._paint(text[:width].ljust(width), colour) for text, colour in self._banners(condition)]
         facts = [f"ictus on {self._station}; Ctrl-C stops", gauges.totals, self._score(condition), self._recent_loss()]
+        if url := gauges.page_url:
+            facts += [url[start : start + width] for start in range(0, len(url), width)]
         lines += ["", *(fact[:width] for fact in facts), "", *self._channels(condition, width), ""]
         room = height - 1 - len(lines)
         if room > 0:

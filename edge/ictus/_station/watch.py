@@ -4,15 +4,18 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ictus import Detector, Windows
 from ictus._events import Event
 from ictus._quality import QUALITIES
-from ictus._station.clip_store import ClipStore
-from ictus._station.clips import LONGEST_BLOCK_S, ClipCutter, ClipSettings
+from ictus._station.clips import LONGEST_BLOCK_S, ClipCutter
 from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
 from ictus._stream import Counts, StreamFormat
+
+if TYPE_CHECKING:
+    from ictus._station.page import Live
 
 
 class Watch:
@@ -28,8 +31,8 @@ class Watch:
         windows: deque[Windows],
         *,
         coverage: Coverage,
-        clips: ClipSettings,
-        store: ClipStore | None,
+        cutter: ClipCutter | None,
+        live_eeg: "Live | None",
         gauges: Gauges,
         publish: Callable[[Event], None],
         until_s: float,
@@ -45,7 +48,8 @@ class Watch:
         samples = (until_s - gauges.t) * stream.rate_hz
         self._limit = round(samples) if math.isfinite(samples) else None
         self._longest_block = math.floor(LONGEST_BLOCK_S * stream.rate_hz)
-        self._cutter = None if store is None else ClipCutter(clips, stream, store, gauges.t)
+        self._cutter = cutter
+        self._live_eeg = live_eeg
         self.show()
 
     @property
@@ -60,6 +64,8 @@ class Watch:
             self._advance(size)
             if self._cutter is not None:
                 self._cutter.push(block, events)
+            if self._live_eeg is not None:
+                self._live_eeg.push(block)
 
     def skip(self, samples: int) -> None:
         if samples := self._allowed(samples):
@@ -68,6 +74,8 @@ class Watch:
             self._advance(samples)
             if self._cutter is not None:
                 self._cutter.skip(samples, events)
+            if self._live_eeg is not None:
+                self._live_eeg.skip(samples)
 
     def skip_the_rest(self) -> None:
         if self._limit is not None:

@@ -1,40 +1,25 @@
+import json
 import threading
 from datetime import UTC, datetime
 
 import edfio
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from ictus import Event, StreamFormat
-from ictus._station import ClipSettings, clip_store, clips
+from ictus import StreamFormat
+from ictus._station import clip_store, clips, history
 from ictus._station.clip_store import ClipStore
-from ictus._station.clips import ClipCutter
-
-CYTON = StreamFormat(250, ["Fp1", "C3"], 0.02235)
+from ictus._station.history import History
+from ictus_sim import open_recording
+from support.clips import CYTON, record
 
 
 def noise(stream, seconds):
     """A few hundred counts on large electrode offsets."""
     shape = round(seconds * stream.rate_hz), len(stream.labels)
     return (np.random.default_rng(0).integers(-900, 900, shape) + np.array([4_000_000, -70_000])).astype(np.int32)
-
-
-def record(folder, counts, alarms, *, stream=CYTON, block=97, gaps=None, finish=True, **settings):
-    """Stream `counts` with alarms at the given (on, off) seconds; `gaps` maps a sample to how many are lost there."""
-    reports, settings = [], ClipSettings(**settings)
-    store = ClipStore(folder, settings.quota_mb, lambda *report: reports.append(report))
-    cutter = ClipCutter(settings, stream, store)
-    events = [Event(kind, t) for pair in alarms for kind, t in zip(("alarm_on", "alarm_off"), pair, strict=True)]
-    at, gaps = 0, gaps or {}
-    while at < len(counts):
-        end = at + gaps[at] if at in gaps else min(at + block, len(counts), *(start for start in gaps if start > at))
-        due = [event for event in events if at < round(event.t * stream.rate_hz) <= end]
-        cutter.skip(end - at, due) if at in gaps else cutter.push(counts[at:end], due)
-        at = end
-    if finish:
-        cutter.finish([])
-    store.close()
-    return reports
 
 
 def saved(reports):
@@ -135,3 +120,108 @@ def test_a_hung_disk_holds_up_nothing_and_memory_stays_bounded(tmp_path, monkeyp
     reports = record(tmp_path, noise(CYTON, 30), [(5, 6)])
     release.set()
     assert reports == [("clip_failed", {"reason": "the disk is too slow"})] * 2  # when it falls behind, and at the end
+
+
+def names(folder, pattern="*"):
+    """Without their times."""
+    return sorted("-".join(path.name.split("-")[::2]) for path in folder.glob(pattern))
+
+
+def test_a_mark_saves_ten_minutes_before_and_two_after_with_the_alarms_in_them(tmp_path):
+    counts = noise(CYTON, 900)
+    alarms = [(20, 30), (300, 310), (750, 760)]
+    reports = record(tmp_path, counts, alarms, marks={700: "seizure"}, gaps={400 * 250: 500})
+    [path] = tmp_path.glob("marked-*")
+    edf = edfio.read_edf(path)
+    counts[400 * 250 : 402 * 250] = counts[400 * 250 - 1]
+    np.testing.assert_array_equal(in_counts(edf), counts[100 * 250 : 820 * 250])
+    assert [tuple(note) for note in edf.annotations] == [
+        (200, 10, "ictus alarm"),
+        (300, 2, "no data"),
+        (600, None, "ictus mark"),
+        (650, 10, "ictus alarm"),
+    ]
+    assert ("marked", {"what": "seizure", "by": "test", "clip": str(path)}) in reports
+    assert open_recording(path).seizures == ()
+
+
+@pytest.mark.parametrize(("finish", "seconds"), [(True, 80), (False, 50)], ids=["stopped", "power failure"])
+def test_a_station_that_ends_soon_after_a_mark_leaves_what_it_had(tmp_path, finish, seconds):
+    counts = noise(CYTON, 80)
+    record(tmp_path, counts, marks={50: "seizure"}, finish=finish)
+    [path] = tmp_path.iterdir()
+    np.testing.assert_array_equal(in_counts(edfio.read_edf(path)), counts[: seconds * 250])
+
+
+def test_a_second_mark_prolongs_the_clip(tmp_path):
+    [edf] = saved(record(tmp_path, noise(CYTON, 300), marks={50: "seizure", 51: "seizure", 100: "seizure"}))
+    assert (edf.duration, [note.onset for note in edf.annotations]) == (220, [50, 100])
+
+
+def test_a_later_clip_shows_the_earlier_mark(tmp_path):
+    first, second = saved(record(tmp_path, noise(CYTON, 300), marks={50: "seizure", 200: "seizure"}))
+    assert [[note.onset for note in edf.annotations] for edf in (first, second)] == [[50], [50, 200]]
+
+
+def test_a_false_alarm_is_noted_beside_the_latest_clip_even_after_a_restart(tmp_path):
+    record(tmp_path, noise(CYTON, 40), [(5, 6), (20, 21)], marks={30: "false-alarm"})
+    [note] = tmp_path.glob("*.json")
+    assert note.name.endswith("-t20.mark.json") and json.loads(note.read_text())["ictus_mark"] == 1
+    (tmp_path / "alarm-20991231T000000Z-t7.edf").touch()
+    record(tmp_path, noise(CYTON, 2), marks={1: "false-alarm"})
+    assert names(tmp_path, "*.json") == ["alarm-t20.mark.json", "alarm-t7.mark.json"]
+
+
+def test_ordinary_minutes_keep_clear_of_alarms_marks_and_outages(tmp_path):
+    stream = StreamFormat(64, ["a", "b"], 0.02235)
+    counts = noise(stream, 6000)
+    options = {"marks": {3400: "seizure"}, "gaps": {4500 * 64: 64 * 800}, "ordinary_every_s": 300}
+    record(tmp_path, counts, [(1100, 1110)], stream=stream, block=64, **options)
+    starts = sorted(int(path.stem.split("-t")[1]) for path in tmp_path.glob("ordinary-*"))
+    assert starts == [0, 300, 1710, 2010, 2310, 2610, 5300]
+    edf = edfio.read_edf(next(tmp_path.glob("ordinary-*-t300.edf")))
+    np.testing.assert_array_equal(in_counts(edf), counts[300 * 64 : 360 * 64])
+
+
+def test_nothing_is_written_until_there_is_a_clip(tmp_path):
+    assert record(tmp_path / "clips", noise(CYTON, 800), block=2500, ordinary_every_s=0) == []
+    assert not list(tmp_path.iterdir())
+
+
+def test_marked_and_reviewed_clips_go_last_only_for_a_new_mark_and_never_in_silence(tmp_path):
+    for age, kind in enumerate(["marked", "alarm", "alarm", "alarm", "ordinary"]):
+        (tmp_path / f"{kind}-20260101T000000Z-t{age}.edf").write_bytes(bytes(12_000))
+    (tmp_path / "alarm-20260101T000000Z-t1.mark.json").touch()
+    (tmp_path / "alarm-20260101T000000Z-t2_events.tsv").touch()
+    ten_seconds = noise(CYTON, 10)
+    record(tmp_path, ten_seconds, [(9, 10)], quota_mb=0.05)
+    assert names(tmp_path, "*.edf") == ["alarm-t1.edf", "alarm-t2.edf", "alarm-t9.edf", "marked-t0.edf"]
+
+    [(kind, details)] = record(tmp_path, ten_seconds, [(8, 10)], quota_mb=0.04)
+    assert kind == "clip_failed" and "marked and reviewed" in details["reason"] and len(names(tmp_path, "*.edf")) == 4
+
+    reports = dict(record(tmp_path, ten_seconds, marks={10: "seizure"}, quota_mb=0.04))
+    assert names(tmp_path) == ["alarm-t2.edf", "alarm-t2_events.tsv", "marked-t0.edf", "marked-t10.edf"]
+    assert "-t1.edf" in reports["caution"]["message"] and len(reports["clip_deleted"]["paths"]) == 2
+
+
+@given(st.lists(st.tuples(st.integers(1, 150), st.booleans()), min_size=1, max_size=8), st.sampled_from([3, 1 << 31]))
+def test_the_history_gives_back_every_bit(blocks, largest):
+    sizes, lost = zip(*blocks, strict=True)
+    counts = np.random.default_rng(0).integers(-largest, largest, (sum(sizes), 2)).astype(np.int32)
+    kept = History(StreamFormat(64, ["a", "b"]), 100, 100)
+    for block, is_lost in zip(np.split(counts, np.cumsum(sizes)), lost, strict=False):
+        kept.add(block, lost=is_lost)
+    found, found_lost = map(np.concatenate, zip(*(piece.unpack() for piece in kept.pieces(0, kept.end)), strict=True))
+    np.testing.assert_array_equal(found, counts)
+    np.testing.assert_array_equal(found_lost, np.repeat(lost, sizes))
+    np.testing.assert_array_equal(kept.last_sample, counts[-1])
+
+
+def test_the_history_is_packed_and_a_wide_stream_gets_a_shorter_one(monkeypatch):
+    kept = History(CYTON, 20, 100)
+    kept.add(noise(CYTON, 150))
+    assert kept.end - kept.start == 100 * 250 and kept.bytes < 0.55 * noise(CYTON, 100).nbytes
+    monkeypatch.setattr(history, "MOST_BYTES", 1000)
+    kept.add(noise(CYTON, 1))
+    assert kept.end - kept.start == 20 * 250

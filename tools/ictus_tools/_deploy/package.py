@@ -9,10 +9,13 @@ from tempfile import TemporaryDirectory
 
 from ictus._folder import CODE, PACKAGE
 
+_PAGE_SUFFIXES = (".html", ".css", ".js")
+
 
 def package_files() -> dict[str, bytes]:
     names = [source.relative_to(PACKAGE.parent) for source in sorted(PACKAGE.rglob("*.py"))]
-    files = {f"{CODE}/{name}": (PACKAGE.parent / name).read_bytes() for name in names}
+    pages = [file.relative_to(PACKAGE.parent) for file in sorted(PACKAGE.rglob("*")) if file.suffix in _PAGE_SUFFIXES]
+    files = {f"{CODE}/{name}": (PACKAGE.parent / name).read_bytes() for name in names + pages}
     return files | {f"{CODE}/bytecode.zip": _bytecode(names)}
 
 

@@ -1,0 +1,166 @@
+// Asks the station for its state, shows it, and sounds. Silence from the station is never shown as calm.
+
+const ASK_EVERY_S = 0.25;
+const LOST_AFTER_S = 5;
+const NO_SAMPLES_AFTER_S = 3;
+const CONTACT = {
+  ok: ["good"],
+  unknown: ["no data"],
+  flat: ["no signal", "No signal: check the lead and its plug."],
+  railed: ["off", "Off: the electrode is not touching the skin."],
+  mains: ["much hum", "Hum: part the hair, add gel, and keep clear of mains cables."],
+  hum: ["some hum", "Hum: part the hair, add gel, and keep clear of mains cables."],
+  pop: ["loose", "Loose: fix the electrode and its lead so that they cannot move."],
+};
+
+const live = new LiveEeg();
+let state = null;
+let heardAt = Date.now();
+let samplesAt = 0;
+let refusal = "";
+let hushed = false;
+let audio = null;
+let soundedAt = 0;
+
+const isLost = () => Math.abs(Date.now() - heardAt) > 1000 * LOST_AFTER_S;
+
+function timeOf(seconds) {
+  const time = new Date(1000 * seconds);
+  const day = time.toDateString() === new Date().toDateString() ? {} : { day: "numeric", month: "short" };
+  return time.toLocaleString([], { ...day, hour: "2-digit", minute: "2-digit" });
+}
+
+// The banner's colour, its two texts, and what should be heard.
+function standing() {
+  const ringing = state && (state.unanswered || (state.alarm && !state.acknowledged));
+  if (isLost()) {
+    const since = `No answer since ${timeOf(heardAt / 1000)}. This page cannot tell you of a seizure.`;
+    const last = ringing || state?.alarm ? "Its last word was an ALARM.\n" : "";
+    const advice = refusal || "Check the station's power and the network.";
+    return ["lost", "Lost the station", `${last}${since} ${advice}`, hushed ? "" : ringing ? "alarm" : "fault"];
+  }
+  if (!state) return ["waiting", "Connecting", "", ""];
+  const faults = state.faults.map((text) => text.replace(/^FAULT: (.)/, (_, first) => first.toUpperCase())).join("\n");
+  const began = timeOf(state.alarmTime);
+  if (state.alarm) return ["alarm", "ALARM: possible seizure", `Since ${began}.\n${faults}`, ringing ? "alarm" : ""];
+  if (ringing) return ["alarm", `There was an alarm at ${began}`, `It is over, but nobody has answered it.\n${faults}`, "alarm"];
+  if (faults) return ["fault", state.scoring ? "Needs attention" : "Not watching", faults, state.acknowledged ? "" : "fault"];
+  const [good, all] = state.channels;
+  if (!state.scoring) return ["waiting", "Not watching yet", "Waiting for usable EEG.", ""];
+  return good < all ? ["waiting", "Watching in part", `${good} of ${all} channels are usable.`, ""] : ["ok", "Watching", "No alarm.", ""];
+}
+
+// Only a change touches the page, so that a screen reader does not repeat itself.
+function write(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+function list(id, items) {
+  if (byId(id).innerHTML !== items.map((item) => item.outerHTML).join("")) byId(id).replaceChildren(...items);
+}
+
+function show() {
+  const [kind, headline, detail, noise] = standing();
+  byId("banner").className = kind;
+  byId("acknowledge").hidden = !noise;
+  write("headline", headline);
+  write("detail", detail.trim());
+  document.title = `${headline} - ictus`;
+  const audible = audio?.state === "running";
+  byId("sound").className = audible ? "" : "off";
+  write("sound", audible ? "Sound is on. Tap to try it" : "Sound is off. Tap to turn it on");
+  if (noise && Math.abs(Date.now() - soundedAt) > (noise === "alarm" ? 1000 : 4000)) sound(noise);
+  if (state) showSignal(isLost() || Date.now() - samplesAt > 1000 * NO_SAMPLES_AFTER_S);
+}
+
+function showSignal(stale) {
+  document.body.classList.toggle("stale", stale);
+  const contacts = state.electrodes
+    .map(([name, contact]) => [name, stale ? "unknown" : contact])
+    .sort(([a], [b]) => sideOf(a).localeCompare(sideOf(b)));
+  list("electrodes", contacts.map(([name, contact]) => html("li", { class: contact }, html("b", {}, name), CONTACT[contact]?.[0] ?? contact)));
+  write("advice", [...new Set(contacts.map(([, contact]) => CONTACT[contact]?.[1]))].join(" ").trim());
+  const scored = !stale && state.score !== null;
+  write("score", scored ? `Score ${state.score.toFixed(2)}; the alarm starts at ${state.threshold.toFixed(2)}.` : "No score.");
+}
+
+function sound(noise) {
+  soundedAt = Date.now();
+  if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.(noise === "alarm" ? [300, 100, 300] : 200);
+  if (audio?.state !== "running") return;
+  (noise === "alarm" ? [988, 1319, 988, 1319] : [440, 330]).forEach((frequency, index) => {
+    const tone = new OscillatorNode(audio, { type: "square", frequency });
+    tone.connect(new GainNode(audio, { gain: noise === "alarm" ? 0.8 : 0.3 })).connect(audio.destination);
+    tone.start(audio.currentTime + 0.22 * index);
+    tone.stop(audio.currentTime + 0.22 * index + 0.17);
+  });
+}
+
+// A browser lets a page sound only after a tap.
+async function allowSound() {
+  if (navigator.audioSession) navigator.audioSession.type = "playback"; // despite an iPhone's silent switch
+  audio ??= new AudioContext();
+  navigator.wakeLock?.request().catch(() => {});
+  await audio.resume();
+}
+
+async function follow() {
+  for (;;) {
+    try {
+      state = await ask("state", { stream: live.stream, end: live.end }, LOST_AFTER_S);
+      [heardAt, refusal, hushed] = [Date.now(), "", false];
+      write("station", `ictus on ${state.station}`);
+      list("events", state.events.map(({ time, text, urgent }) =>
+        html("li", { class: urgent ? "urgent" : "" }, html("time", {}, timeOf(time)), html("span", {}, text))));
+      if (state.eeg?.end > state.eeg?.first) {
+        samplesAt = heardAt;
+        live.add(state.eeg);
+        live.draw(byId("live"));
+      }
+    } catch (error) {
+      refusal = error instanceof Refusal ? error.message : "";
+    }
+    show();
+    await pause(ASK_EVERY_S);
+  }
+}
+
+async function act(path, values, failure) {
+  let receipt;
+  try {
+    receipt = await tell(path, values, 2 * LOST_AFTER_S);
+  } catch (error) {
+    receipt = { text: `${failure}: ${error instanceof Refusal ? error.message : "the station did not answer."}` };
+  }
+  if (!receipt) return false;
+  Object.assign(byId("receipt"), { hidden: false, className: receipt.is_kept ? "" : "failed" });
+  write("receipt", `${timeOf(Date.now() / 1000)}: ${receipt.text}`);
+  return receipt.is_kept;
+}
+
+function acknowledge() {
+  if (isLost()) hushed = true;
+  else act("acknowledge", {}, "Not silenced");
+}
+
+// It asks twice, since a slip would teach the model to ignore a seizure. A dialog would halt the alarm's sound.
+async function markFalseAlarm({ target: button }) {
+  const restore = () => Object.assign(button, { className: "", textContent: "The last alarm was false" });
+  clearTimeout(button.timer);
+  if (button.className) {
+    restore();
+    if ((await act("mark", { what: "false-alarm" }, "NOT marked")) && standing()[3] === "alarm") acknowledge();
+  } else {
+    Object.assign(button, { className: "asking", textContent: "Sure it was no seizure? Tap again", timer: setTimeout(restore, 8000) });
+  }
+}
+
+addEventListener("click", allowSound);
+byId("sound").onclick = () => allowSound().then(() => sound("alarm"));
+byId("acknowledge").onclick = acknowledge;
+byId("seizure").onclick = () => act("mark", { what: "seizure" }, "NOT marked");
+byId("false-alarm").onclick = markFalseAlarm;
+byId("smaller").onclick = () => (live.gain = Math.min(live.gain + 1, GAINS.length - 1));
+byId("larger").onclick = () => (live.gain = Math.max(live.gain - 1, 0));
+setInterval(show, 250);
+follow();

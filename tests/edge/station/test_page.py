@@ -1,0 +1,65 @@
+"""The station's page in a real browser."""
+
+import pytest
+
+from ictus._station.page_settings import WebSettings
+from ictus_sim import Recording, synthetic_recording
+from support.pages import DESK, PHONE
+from support.running import running_station
+from support.station import read_journal, wait_until
+
+WEB = WebSettings(port=0)
+COUNT_TONES = """
+window.tones = [];
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (when) { tones.push(this.frequency.value); start.call(this, when); };
+"""
+
+
+def events(journal, kind):
+    return [line for line in read_journal(journal) if line["event"] == kind]
+
+
+def test_a_night_on_the_phone(browser, tmp_path):
+    journal = tmp_path / "journal.jsonl"
+    recording = synthetic_recording(3000, channels=4, rate_hz=128, seizures=[(45, 75)])
+    browser.open("about:blank", PHONE)
+    with running_station(recording, journal, speed=20, web=WEB) as station:
+        browser.open(station.gauges.page_url, PHONE)
+        browser.run(COUNT_TONES)
+        assert "Sound is off" in browser.text("#sound")
+        browser.find("#station").click()
+        wait_until(lambda: "There was an alarm" in browser.text("h1") and 1319 in browser.run("return tones"))
+        assert "Sound is on" in browser.text("#sound") and "ALARM" in browser.text("#events") and browser.fits
+
+        browser.find("#acknowledge").click()
+        wait_until(lambda: browser.text("h1") == "Watching" and events(journal, "acknowledged"))
+        browser.run("tones = []")
+        browser.find("#false-alarm").click()
+        assert "Tap again" in browser.text("#false-alarm") and not events(journal, "marked")
+        browser.find("#false-alarm").click()
+        wait_until(lambda: "marked as false" in browser.text("#receipt"))
+        browser.find("#seizure").click()
+        wait_until(lambda: "Seizure marked" in browser.text("#receipt"))
+        assert 1319 not in browser.run("return tones")
+    assert [(line["what"], line["by"]) for line in events(journal, "marked")] == [
+        ("false-alarm", "page"),
+        ("seizure", "page"),
+    ]
+    wait_until(lambda: browser.text("h1") == "Lost the station" and 440 in browser.run("return tones"))
+    assert "good" not in browser.text("#electrodes") and browser.text("#score") == "No score."
+    browser.find("#seizure").click()
+    wait_until(lambda: "NOT marked" in browser.text("#receipt"))
+    assert browser.errors == []
+
+
+@pytest.mark.parametrize("size", [PHONE, DESK], ids=["phone", "desk"])
+def test_a_dead_electrode_shows_and_names_stay_text(browser, tmp_path, size):
+    microvolts = synthetic_recording(600, channels=2, rate_hz=128, seizures=()).microvolts()[:, :2] * [1, 0]
+    recording = Recording.from_microvolts(microvolts, 128, ["<img src=x>", "right"])
+    with running_station(recording, tmp_path / "j", speed=5, web=WEB, name="<b>Zoë</b>") as station:
+        browser.open(station.gauges.page_url, size)
+        wait_until(lambda: sorted(browser.texts("#electrodes li")) == ["<img src=x>good", "rightno signal"])
+        assert browser.text("#station") == "ictus on <b>Zoë</b>" and browser.text("h1") != "Watching"
+        assert len(browser.run("return document.querySelectorAll('#live .trace')[1].getAttribute('d')")) > 1000
+        assert browser.fits and not browser.texts("img") and browser.errors == []
