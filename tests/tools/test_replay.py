@@ -101,7 +101,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(cli, seizure, tmp_
     assert cli("replay", path, "--channels", "1,2", "-o", tmp_path / "out", "--report")[0] == 0
     markup = next((tmp_path / "out").glob("*.html")).read_text()
     page = Tags(markup)
-    assert page.seen.count("svg") == 3 and not {"script", "img", "i", "link"} & set(page.seen)
+    assert page.seen.count("script") == 2 and not {"img", "i", "link"} & set(page.seen)  # its own, and one close-up
     assert all(words in page.words for words in ("<script>x</b>", "<i>&amp;", "bubble", "not a medical device"))
     assert not re.search(r"https?:|url\(", markup)
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ictus._cli import complain
 from ictus_models._cases import Case, fingerprint
 from ictus_sim import Recording, open_recording
 from ictus_sim._datasets import Entry, find_recordings
+from ictus_tools._verdicts import Judgement, judge, thinned
 
 
 @dataclass(frozen=True)
@@ -40,40 +41,48 @@ def recording_paths(given: Sequence[Path], labels: Path | None) -> list[Path]:
     return list(paths.values())
 
 
-def _open_again(path: Path, options: Mapping[str, Any]) -> Recording:
+def _open_again(path: Path, options: Mapping[str, Any], seizures: tuple[tuple[float, float], ...]) -> Recording:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IctusWarning)  # given already, the first time
-        return open_recording(path, **options)
+        return replace(open_recording(path, **options), seizures=seizures)
 
 
-def collect(given: Sequence[Path], options: Mapping[str, Any]) -> Collection:
-    """Open every recording once. One that fails is reported, and the rest go on."""
+def collect(given: Sequence[Path], options: Mapping[str, Any], *, for_adapting: bool = False) -> Collection:
+    """Open every recording once, with what marks and reviews say of it. One that fails is reported; the rest go on."""
     entries = find_recordings(given)
+    if for_adapting:
+        kept = set(thinned([entry.path for entry in entries]))
+        entries = [entry for entry in entries if entry.path in kept]
     recording_paths([entry.path for entry in entries] or given, options["labels"])
     found = Collection([], [], [], [entry.path for entry in entries])
+    opened: list[tuple[Entry, str, Judgement]] = []
     for entry in entries:
         try:
             recording = open_recording(entry.path, **options)
-            mark = fingerprint(recording)
+            opened.append((entry, fingerprint(recording), Judgement.of(recording, as_labelled=bool(options["labels"]))))
         except IctusError as error:
             if len(entries) == 1:
                 raise
             found.failures.append(str(error))
             complain(error)
             continue
+        found.inputs.extend(filter(None, [recording.label_path]))
+    judge([judged for *_, judged in opened])
+    for entry, mark, judged in opened:
         case = Case(
             name=str(entry.path),
             subject=entry.subject,
             dataset=entry.dataset,
-            open=partial(_open_again, entry.path.absolute(), options),
-            duration_s=recording.duration_s,
-            seizures=tuple(map(tuple, recording.seizures)),
+            open=partial(_open_again, entry.path.absolute(), options, tuple(judged.seizures)),
+            duration_s=judged.duration_s,
+            seizures=tuple(judged.seizures),
+            false_alarms=tuple(judged.false_alarms),
+            unjudged=tuple(judged.unjudged),
             fingerprint=mark,
-            aside="postictal" in entry.dataset.lower() and not recording.seizures,
+            aside="postictal" in entry.dataset.lower() and not judged.seizures,
         )
         found.cases.append(case)
         found.entries.append(entry)
-        found.inputs.extend(filter(None, [recording.label_path]))
     if not found.cases:
         raise IctusError(f"{given[0]}: none of the {len(entries)} recordings could be read")
     return found

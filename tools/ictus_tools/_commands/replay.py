@@ -33,6 +33,7 @@ def execute(args: argparse.Namespace) -> int:
     from ictus_tools import _replay
     from ictus_tools._bids_output import scored_duration
     from ictus_tools._cases import recording_paths
+    from ictus_tools._verdicts import refuse_events_as_verdict
 
     model = load_model(args.model)
     alarm_settings(model, args.preset)
@@ -48,6 +49,7 @@ def execute(args: argparse.Namespace) -> int:
             inputs += filter(None, [recording.label_path])
             for output in events + reports:
                 refuse_overwriting(output, inputs)
+                refuse_events_as_verdict(path, output)
             outcome = _replay.replay(
                 recording, model, args.via, engine=args.engine, preset=args.preset, warning=bool(args.warning)
             )

@@ -1,4 +1,4 @@
-"""A small SVG chart. Paths are relative whole numbers, which keeps dozens of EEG traces within a megabyte."""
+"""A small SVG chart. Paths are relative whole numbers, which keeps hundreds of charts within a megabyte."""
 
 from collections.abc import Iterable
 from html import escape
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ictus._text import printable
 
 WIDTH = 1000
-INK, GREY, BLUE, RED, GREEN, AMBER = "#1f2933", "#7b8794", "#2563b0", "#c62828", "#2e8b57", "#d98e04"
+GREY, BLUE, RED, GREEN, AMBER = "#7b8794", "#2563b0", "#c62828", "#2e8b57", "#d98e04"
 _LEFT, _RIGHT, _TOP, _BOTTOM = 120, 30, 8, 22
 _FINE = 2  # path units a pixel
 
@@ -44,9 +44,7 @@ class Chart:
             f'stroke-width="{width * _FINE}" stroke-linejoin="round"{dashes}/>'
         )
 
-    def spans(
-        self, spans: Iterable[tuple[float, float]], colour: str, y: tuple[float, float], opacity: float = 1
-    ) -> None:
+    def spans(self, spans: Iterable[tuple[float, float]], colour: str, y: tuple[float, float]) -> None:
         """Bars over spans of x. Those that share pixels are drawn as one, so their number is bounded."""
         covered = np.zeros(WIDTH, bool)
         for start, end in spans:
@@ -57,7 +55,7 @@ class Chart:
         for run in np.ma.clump_masked(np.ma.masked_array(covered, covered)):
             self._parts.append(
                 f'<rect x="{run.start}" y="{top:.0f}" width="{run.stop - run.start}" height="{bottom - top:.0f}" '
-                f'fill="{colour}" opacity="{opacity}"/>'
+                f'fill="{colour}"/>'
             )
 
     def dot(self, x: float, y: float, colour: str) -> None:
@@ -78,7 +76,8 @@ class Chart:
 
     def svg(self, *, standalone: bool = False) -> str:
         namespace = ' xmlns="http://www.w3.org/2000/svg" style="background:white"' if standalone else ""
-        return (
+        picture = (
             f'<svg{namespace} viewBox="0 0 {WIDTH} {self._height}" role="img" font-size="12" font-family="sans-serif">'
             f"<title>{text(self._title)}</title>{''.join(self._parts)}</svg>"
         )
+        return picture if standalone else f'<div class="wide">{picture}</div>'

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from ictus_tools._evaluate import KEY, Figures, Result, comparisons_of, sections_of, tables_of
 from ictus_tools._report.chart import BLUE, GREEN, GREY, RED, Chart, text
+from ictus_tools._report.closeups import MOST_CLOSEUPS, choose_closeups
 from ictus_tools._report.page import heading, page, paragraph, table
-from ictus_tools._report.recording import MOST_CLOSEUPS, recording_section, strongest
+from ictus_tools._report.recording import recording_section
 
 _MOST_RECORDINGS = 250
 _CLOSEUPS_EACH = 3
@@ -48,11 +49,11 @@ def _recordings(results: Sequence[Result]) -> Iterator[str]:
     yield paragraph(f"{min(len(eventful), _MOST_RECORDINGS)} of {len(results)}: those with errors first.", quiet=True)
     room = MOST_CLOSEUPS
     for result in eventful[:_MOST_RECORDINGS]:
-        drawn = strongest(result.outcome.alarms, min(room, _CLOSEUPS_EACH))
+        drawn = choose_closeups(result.case.seizures, result.outcome, min(room, _CLOSEUPS_EACH))
         room -= len(drawn)
         counts = f"{result.tally.found_in_time} of {result.tally.seizures} in time, {result.tally.false_alarms} false"
         yield f"<details><summary>{text(result.case.name)}: {counts}{', seen in training' * result.seen}</summary>"
-        yield recording_section(result.case.open(), result.model.pipeline, result.outcome, drawn) + "</details>"
+        yield recording_section(result.case.open(), result.outcome, drawn, MOST_CLOSEUPS) + "</details>"
 
 
 def evaluation_page(figures: Figures, results: Sequence[Result]) -> str:
