@@ -36,7 +36,8 @@ _SEIZURE = _any_of(
 _AKIN = _any_of(
     r"\w*(?:seiz|siez|convuls)\w*|nesz|pnes|aura|spasms?|absences?|a?tonic|clonic|myoclon\w*|jerk\w*|fits?|cps|sps",
     r"epileptic \w+|(?:clinical|typical|habitual|electrographic) (?:event|episode|spell)s?|^(?:focal|generali[sz]ed)$",
-    r"(?:focal|generali[sz]ed|temporal|frontal) onset|focal (?:aware|impaired)",
+    r"(?:focal|generali[sz]ed|temporal|frontal) onset|focal (?:aware|impaired)|electrographic status",
+    r"\w*(?:napad|kohtau|anfald|nobet|приступ|судорог|发作|發作|発作)\w*",  # languages whose denials are not known here
 )
 _JOINED = re.compile(
     r"\b(?:non?|not|pre|post|pseudo)(?=seiz|sz\b|epilep)|(?:seizure|\bsz|anfalls)(?=on|off|start|stop|begin|end|fre)"
@@ -57,11 +58,11 @@ _JUST_BEFORE = re.compile(
 )
 _RETRACTION = (
     r"no|none|absent|negative|false(?: \w+)?|unlikely|excluded|ruled out|arti?e?facts?|pnes|psychogenic|non epileptic"
-    r"|not (?:seen|observed|present|confirmed|found|noted|detected|captured|recorded|epileptic|an? \w+)"
+    r"|not (?:seen|observed|present|confirmed|found|noted|detected|captured|recorded|epileptic|an? (?:seizure|sz))"
 )
 _JUST_AFTER = re.compile(
     r" (?:free(?! of)|frei|like|precautions?|med(?:ication)?s?|diary|history|risk|probability|threshold)\b"
-    r"| onset zone| spect\b"
+    r"| onset zone| spect\b| interictal"
     rf"| (?:activity )?(?:is |was )?(?:{_RETRACTION})$"
 )
 _MACHINE = _any_of(r"button|pushbutton|pb|alarm|detector|detection|notification|persyst")
@@ -79,18 +80,25 @@ _FILLER = _any_of(
     _CLINICAL.pattern,
     r"eeg|of|the|is|has|event|activity|pattern|discharge|focal|generali[sz]ed|partial|motor|non|convulsive|epileptic",
     r"possible|poss|probable|apparent|approx\w*|early|earliest|first|comment|note|z|de|la|des|del|della|da",
+    r"now|and|this|second|third|last",
 )
+_LONGEST_TEXT = 1000
 _NUMBER = re.compile(r"(?:seizure|sz)[ _#-]*(\d{1,4})(?![\d:.]| ?(?:hz|s\b|sec|min))", re.IGNORECASE)
 
 
-@lru_cache(maxsize=4096)
 def read_wording(text: str) -> Wording:
+    wording = _read_words(re.sub(r"\d+", "0", text[:_LONGEST_TEXT]))  # "Stimulus 1" to 999 are read once
+    number = _NUMBER.search(text[:_LONGEST_TEXT]) if wording.claim is Claim.SEIZURE else None
+    return wording._replace(number=int(number[1])) if number else wording
+
+
+@lru_cache(maxsize=4096)
+def _read_words(text: str) -> Wording:
     clauses = _clauses(text)
     mentions = [(index, word) for index, clause in enumerate(clauses) for word in _SEIZURE.finditer(clause)]
     for index, word in mentions:
         if not _denied(clauses, index, word):
-            number = _NUMBER.search(text[:1000])
-            return Wording(Claim.SEIZURE, *_edges(clauses, index), int(number[1]) if number else None)
+            return Wording(Claim.SEIZURE, *_edges(clauses, index))
     if not mentions and (mark := _edge_alone(clauses)):
         return mark
     return Wording(Claim.DOUBTFUL if mentions or any(map(_AKIN.search, clauses)) else Claim.NOTHING)
@@ -103,7 +111,7 @@ def mentions_seizure(text: str) -> bool:
 
 def _clauses(text: str) -> list[str]:
     """In lower case, with only letters and single spaces."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:1000]).lower()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:_LONGEST_TEXT]).lower()
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter))
     for short, full in (("w/o", "without"), ("r/o", "rule out"), ("h/o", "history of"), ("n't", " not")):
         plain = plain.replace(short, full)
@@ -119,7 +127,7 @@ def _denied(clauses: list[str], index: int, word: re.Match[str]) -> bool:
     if any(not _DENIED_INSTEAD.search(before, denial.end()) for denial in _DENIAL.finditer(before)):
         return True
     # What a machine or a button marked, nobody has yet seen to be a seizure.
-    if _MACHINE.search(" ".join([*clauses[:index], before, *after.split()[:2]])):
+    if _MACHINE.search(" ".join([*clauses[:index], before, *after.replace(" event", "").split()[:1]])):
         return True
     return any(re.fullmatch(rf"{_RETRACTION}|(?:auto\w* )?detect(?:or|ion)", later) for later in clauses[index + 1 :])
 

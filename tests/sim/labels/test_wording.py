@@ -38,6 +38,7 @@ no response during seizure | seizure (patient not responding) | seizure followed
 seizure, button pressed | non-clinical seizure | subclinical sz | Seizure2 | EEGSeizure | possible seizure? | siezure
 status epilepticus | tonic-clonic | typical absence | FBTC | Krampfanfall | crise épileptique | Comment/Seizure | fnsz
 no clinical seizure but electrographic seizure | seizure off medication | seizure over left temporal | seizure onset
+seizure without alarm | seizure, not a spike
 SZ | seizure, did not wake | seizure during pre-surgical test | seizure with no aura | seizure free of artefact
 """)
 NOT_SEIZURES = texts("""
@@ -45,6 +46,7 @@ no seizure | non-seizure | nonseizure | NoSeizure | not a seizure | no evidence 
 no clinical or electrographic seizures | seizure: none | seizure ruled out | r/o seizure | seizure not confirmed
 non-epileptic seizure | psychogenic seizure | pseudoseizure | seizure-like movements | seizure button
 seizure (false alarm) | XLSeizure | post-ictal slowing | pre-seizure baseline | kein Anfall | pas de crise | aura
+приступ | 癫痫发作 | ictal-interictal continuum
 nesz | absence of seizures | history of seizures | clinical event | onset | offset | Detector: seizure
 """)
 
@@ -77,6 +79,8 @@ def test_other_notes_pass_in_silence(read):
     10 UEO; 40 definite off
     10 seizure onset; 12 seizure onset; 38 seizure end; 40 seizure end
     10 Seizure 1: start; 40 Seizure 1 - end, post-ictal slowing
+    10 start of the second seizure; 40 end of the second seizure
+    10 sz; 20 sz over left temporal; 40 seizure now over
     10 sz_on; 40 sz_off
     10 szstart; 40 szend
     10 seizure; 40 end

@@ -73,7 +73,7 @@ def test_emotiv_pro(tmp_path):
 @pytest.mark.parametrize("samples", [200, 1280])
 def test_emotiv_with_names_in_its_settings(tmp_path, samples, way):
     header = "title:a, recorded:21.11.17 16.17.43, sampling:128, subject:b, labels:COUNTER INTERPOLATED "
-    header += " ".join(INSIGHT) + " RAW_CQ GYROX GYROY TIME_STAMP_s TIME_STAMP_ms, chan:12, units:emotiv"
+    header += " ".join(INSIGHT) + " RAW_CQ GYROX GYROY TIME_STAMP_s TIME_STAMP_ms, chan:12, units:emotiv\nA title"
     rows = [[n % 129, 0, *row + 4200, n // 128, n % 128 * 1000 // 128] for n, row in enumerate(EEG[:samples])]
     recording = open_recording(save(tmp_path / "a.csv", RESAVED[way](table_text(rows, header, ", "))))
     assert (used(recording), recording.format.rate_hz, shape_of(recording)) == (INSIGHT, 128, [samples])

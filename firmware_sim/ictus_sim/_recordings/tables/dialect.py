@@ -166,7 +166,8 @@ def _numbers_columns(cells: list[str]) -> bool:
 
 def _headings(path: Path, above: list[str], delimiter: str | None, width: int, padded_width: int) -> list[str]:
     """The names in the line just above the samples, with the units of a line between them."""
-    rows = [emotiv_headings(line) or _names(line, delimiter, width) for line in above if not is_blank(line)]
+    listed = [names for names in map(emotiv_headings, above) if names]
+    rows = listed or [_names(line, delimiter, width) for line in above if not is_blank(line)]
     units: list[str] = []
     if len(rows) > 1 and _are_units(rows[-1]):
         units = [unit.strip("()[]-") for unit in rows.pop()]

@@ -18,7 +18,7 @@ def emotiv_headings(line: str) -> list[str]:
 
 
 def with_headset_facts(where: str, layout: Layout, headings: Sequence[str], preamble: str) -> Layout:
-    names = {heading.upper() for heading in headings}
+    names = {heading.upper().replace(" ", "_") for heading in headings}
     if any(map(emotiv_headings, preamble.split("\n"))):  # its time is split into seconds and milliseconds
         return replace(layout, kind="Emotiv", clock=None)
     if "EEG.COUNTER" in names:

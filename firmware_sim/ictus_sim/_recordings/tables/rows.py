@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ictus import IctusError
+from ictus._montage import electrodes
 from ictus_sim._cells import is_blank, is_comment, split_cells, time_seconds, to_number, without_padding
 from ictus_sim._recordings.channels import other_kind
 from ictus_sim._recordings.floats import Values
@@ -30,6 +31,9 @@ class RowReader:
         self._times: dict[int | str, Callable[[str], float]] = {
             index: _time_in for index in columns if dialect.kinds[index] == "time"
         }
+        roles = [other_kind(heading) or ("EEG" if electrodes(heading) else "") for heading in dialect.headings]
+        self._electrodes = [index for index, role in enumerate(roles) if role == "EEG"]
+        self._markers = [index for index, role in enumerate(roles) if role == "status or markers" and "time" in roles]
         self.remark_line = 0  # the first that speaks of a seizure
         self._problem = ""  # an error, unless the file ends before another row
         self._short_row: list[list[float]] = []  # a row, unless it is the last, and so was cut off
@@ -81,7 +85,7 @@ class RowReader:
             cells = split_cells(line, self._dialect.delimiter)
             if without_padding(cells) == list(self._dialect.headings):  # where files were joined
                 continue
-            if self._is_event(without_padding(cells)):
+            if self._is_event(cells):
                 continue
             if len(without_padding(cells)) > width and not self._ragged and not self._lenient:
                 self._note(f"line {number} has {len(cells)} cells, but the other rows have {width}", cells)
@@ -95,11 +99,13 @@ class RowReader:
         return np.array(rows, np.float64).reshape(-1, len(self._columns))
 
     def _is_event(self, cells: list[str]) -> bool:
-        """A time and a text in the last column, with nothing between them, as Mind Monitor notes a blink."""
-        headings = self._dialect.headings
-        if len(cells) != len(headings) or len(cells) < 3 or any(cells[1:-1]) or to_number(cells[-1], True) is not None:
+        """A time and a text in a column of markers, and no electrode's value, as Mind Monitor notes a blink."""
+        if not self._markers or not self._electrodes:
             return False
-        return other_kind(headings[0]) == "time" and other_kind(headings[-1]) == "status or markers"
+        padded = cells + [""] * len(self._dialect.kinds)
+        if any(padded[index] for index in self._electrodes):
+            return False
+        return any(to_number(padded[index], True) is None for index in self._markers)
 
     def _row(self, number: int, cells: list[str]) -> list[float] | None:
         if self._dialect.delimiter is None and len(cells) < self._dialect.fewest_cells:
