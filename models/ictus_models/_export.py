@@ -116,6 +116,15 @@ def _feature_rows(samples: ArrayLike, estimator: Any, pipeline: Pipeline) -> NDA
     rows, width = np.asarray(samples), len(pipeline.features)
     if getattr(estimator, "n_features_in_", width) != width:
         raise IctusError(f"the estimator was fitted on {estimator.n_features_in_} features; the pipeline has {width}")
+    fitted_on = list(getattr(estimator, "feature_names_in_", pipeline.features))
+    if any(
+        name != feature and name in pipeline.features
+        for name, feature in zip(fitted_on, pipeline.features, strict=True)
+    ):
+        raise IctusError(
+            f"the estimator was fitted on the columns {'; '.join(fitted_on)[:200]}, "
+            f"but the features are, in this order, {'; '.join(pipeline.features)[:200]}"
+        )
     if rows.ndim != 2 or rows.shape[1] != width or not len(rows):
         raise IctusError(f"samples must be rows of {width} features, not the shape {rows.shape}")
     if not (np.abs(rows) <= FEATURE_LIMIT).all() or (rows != np.rint(rows)).any():

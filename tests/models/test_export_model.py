@@ -133,6 +133,13 @@ def test_what_cannot_be_a_model_is_refused_and_nothing_is_written(table, tmp_pat
     assert not list(tmp_path.iterdir())
 
 
+def test_columns_in_another_order_than_they_were_fitted_in_are_refused(table, tmp_path):
+    tree = DecisionTreeClassifier().fit(*table)
+    tree.feature_names_in_ = np.array(PIPELINE.features[::-1], object)
+    with pytest.raises(IctusError, match="in this order"):
+        export_model(tree, tmp_path / "m.onnx", PIPELINE, table[0])
+
+
 def test_a_graph_that_disagrees_with_its_estimator_is_refused(table, tmp_path, monkeypatch):
     tree, honest = DecisionTreeClassifier().fit(*table), DecisionTreeClassifier.predict_proba
     monkeypatch.setattr(DecisionTreeClassifier, "predict_proba", lambda self, rows: honest(self, rows) * 0.9999)

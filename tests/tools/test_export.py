@@ -62,7 +62,7 @@ def test_a_table_of_several_carries_pipeline_and_subjects_wherever_it_goes(table
     assert (model.pipeline, model.provenance["subjects"], error) == (PIPELINE, ["sub-01", "sub-02"], "")
 
 
-@pytest.mark.parametrize("way", ["UTF-16", "Windows line ends"])
+@pytest.mark.parametrize("way", ["UTF-16", "Windows line ends", "a title"])
 def test_a_table_of_version_1_exports_as_it_did_with_a_warning(table, export, tmp_path, way):
     model, error = export(save(tmp_path / "old.csv", RESAVED[way](table().read_text())))
     assert model.pipeline == Pipeline(FEATURES, 64, 4, 1, 1, 25, (50, 60))

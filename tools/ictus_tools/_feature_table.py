@@ -11,6 +11,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ LEADING_COLUMNS = ("time_s", "channel", "quality", "label")
 TRAILING_COLUMNS = ("subject", "recording", "pipeline")
 _FORMAT, _VERSION = "ictus-features", "2"
 _SETTINGS = ("rate_hz", "window_s", "hop_s", "highpass_hz", "lowpass_hz", "notch_hz")
+_MOST_TITLES = 20
 _MOST_ROWS = 20_000
 
 
@@ -60,12 +62,14 @@ def as_text(name: str) -> str:
 
 def read_feature_table(path: Path) -> FeatureTable:
     with open_text(path) as file:
-        lines = (line for line in file if line.strip(" ,;\t\r\n") and not line.startswith(("#", "sep=")))
-        first = next(lines, "")
+        lines = (line for line in file if line.strip(" ,;\t\r\n") and not line.startswith(("# ", "```")))
+        top = list(islice(lines, _MOST_TITLES))
+        start = next((place for place, line in enumerate(top) if LEADING_COLUMNS[0] in line.lower()), 0)
+        first, rest = "".join(top[start : start + 1]), chain(top[start + 1 :], lines)
         delimiter = max("\t;", key=first.count) if "\t" in first or ";" in first else ","
         try:
             header = [name.strip() for name in next(csv.reader([first], delimiter=delimiter), [])]
-            return _read_rows(path, header, csv.reader(lines, delimiter=delimiter))
+            return _read_rows(path, header, csv.reader(rest, delimiter=delimiter))
         except (IndexError, csv.Error) as error:
             raise IctusError(f"{path}: it is not a table from ictus features --raw: {error}") from None
 
@@ -87,7 +91,7 @@ def _read_rows(path: Path, header: list[str], rows: Iterator[list[str]]) -> Feat
         for name, values in distinct.items():
             values.add(row[places[name]].strip())
         if number % stride == 0:
-            kept.append([_whole(path, number, row[place]) for place in columns])
+            kept.append([_whole(path, number, header[place], row[place]) for place in columns])
             first_time = first_time or (row[places["time_s"]] if "time_s" in places else "")
         if len(kept) > _MOST_ROWS:
             kept, stride = kept[::2], stride * 2
@@ -101,12 +105,12 @@ def _read_rows(path: Path, header: list[str], rows: Iterator[list[str]]) -> Feat
     return FeatureTable(features, kept, subjects, next(iter(pipelines), None), first_time)
 
 
-def _whole(path: Path, number: int, cell: str) -> int:
+def _whole(path: Path, number: int, column: str, cell: str) -> int:
     try:
         return int(cell.strip().removesuffix(".0"))
     except ValueError:
         raise IctusError(
-            f"{path}: row {number + 1} holds {cell[:40]!r}, and a model gets whole numbers; "
+            f"{path}: row {number + 1} holds {cell[:40]!r} under {column[:40]!r}, and a feature is a whole number; "
             "make the table with ictus features --raw, and fit on that"
         ) from None
 

@@ -167,6 +167,10 @@ def test_dashes_under_the_header_and_a_total_are_not_samples(opened):
     assert_reads(opened(text), EEG)
 
 
+def test_a_row_of_other_units_does_not_replace_the_header(opened):
+    assert used(opened(table_text(noise(600, 3), "C3,C4,level\n-,-,%"), rate_hz=256)) == ["C3", "C4"]
+
+
 def test_other_columns_are_not_eeg(opened):
     rows = [(n, a, a, a, a, b, "awake", n // 300) for n, (a, b) in enumerate(EEG)]
     assert used(opened(table_text(rows, "n,ECG,x,y,z,left,note,flag"), rate_hz=256)) == ["left"]

@@ -169,10 +169,11 @@ def _headings(path: Path, above: list[str], delimiter: str | None, width: int, p
     listed = [names for names in map(emotiv_headings, above) if names]
     rows = listed or [_names(line, delimiter, width) for line in above if not is_blank(line)]
     units: list[str] = []
+    remarks = len(_trailing_comments(above))  # comments may lie between the header and the samples
     if len(rows) > 1 and _are_units(rows[-1]):
         units = [unit.strip("()[]-") for unit in rows.pop()]
-    # Comments may lie between the header and the samples.
-    remarks = len(_trailing_comments(above))
+    elif len(rows) > 1 and not remarks and _is_second_header(rows[-2], rows[-1], width):
+        units = [unit if _is_unit(unit) else "" for unit in (cell.strip("()[]-") for cell in rows.pop())]
     for names in reversed(rows[-1 - remarks :]):
         if len(names) == width - 1 and names and all(map(_is_known, names)) and not other_kind(names[0]):
             names = ["", *names]  # R leaves its column of row numbers unnamed
@@ -217,6 +218,15 @@ def _are_units(cells: list[str]) -> bool:
     units = [cell.strip("()[]") for cell in cells if cell.strip("()[]-")]
     known = sum(bool(microvolts_in(unit) or time_unit(unit)) for unit in units)
     return not units or (2 * known > len(units) and any(map(microvolts_in, units)))
+
+
+def _is_unit(text: str) -> bool:
+    return bool(microvolts_in(text) or time_unit(text) or text.lower() in ("count", "counts", "adc", "lsb"))
+
+
+def _is_second_header(names: list[str], below: list[str], width: int) -> bool:
+    """Whatever stands between the electrodes' names and the samples does not replace them."""
+    return len(names) >= width and sum(map(bool, map(electrodes, names))) > 1 and not any(map(electrodes, below))
 
 
 def _is_title(names: list[str]) -> bool:
