@@ -1,14 +1,27 @@
+from dataclasses import replace
+
+import numpy as np
 import onnx
 import pytest
+from sklearn.decomposition import PCA
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.tree import DecisionTreeClassifier
 
 from ictus import load_model
-from ictus._alarm import Alarm
-from ictus._classify import container
+from ictus._alarm import Decider
+from ictus._classify import IntegerClassifier, container
 from ictus._signal import design
 from ictus.measures import _lempel_ziv
+from ictus_models._float_path import FloatAlarm
 from ictus_tools._validate import Check, merged
+from ictus_tools._validate.alarm import check_margins
+from ictus_tools._validate.classifier import check_integer_engine
 from support.detectors import loudness_model
+from support.estimators import feature_rows, fitted_model
 from support.labelled import write_synthetic_edf
+
+UNEXPLAINED = "alarms that a margin of 0.02 does not explain"
 
 
 @pytest.fixture(scope="module")
@@ -45,20 +58,55 @@ def test_a_corrupted_filter_fails(cli, recording, monkeypatch):
     honest = design.butterworth
     monkeypatch.setattr(design, "butterworth", lambda order, hz, rate, **kind: honest(order, hz * 0.3, rate, **kind))
     status, out, _ = cli("validate", recording)
-    assert status == 1 and failures(out) == ["streamed features, median error", "window decisions, share that differs"]
+    assert status == 1 and {"streamed features, median error", "window decisions, share that differs"} <= {
+        *failures(out)
+    }
 
 
 def test_a_corrupted_threshold_fails_and_the_moved_alarm_is_listed(cli, recording, monkeypatch):
-    honest = Alarm.__init__
-
-    def corrupted(alarm, settings):
-        honest(alarm, settings)
-        alarm._threshold = 1 << 17
-
-    monkeypatch.setattr(Alarm, "__init__", corrupted)
+    honest = Decider.__init__
+    monkeypatch.setattr(
+        Decider, "__init__", lambda self, alarm, *rest: honest(self, replace(alarm, threshold=1), *rest)
+    )
     status, out, _ = cli("validate", recording)
-    assert status == 1 and failures(out) == ["alarm events"]
+    assert status == 1 and failures(out) == ["alarm events", UNEXPLAINED]
     assert "the float path alarms at" in out and "margin" in out
+
+
+def test_corrupted_bridging_fails(cli, recording, monkeypatch):
+    monkeypatch.setattr(design, "hum_predictors", lambda *_: [])
+    status, out, _ = cli("validate", recording)
+    assert status == 1 and "bridged gaps, power and line length" in failures(out)
+
+
+@pytest.mark.parametrize(
+    ("level", "ours", "passes"),
+    [
+        (0.49, [(11, 33)], True),
+        (0.51, [], True),
+        (0.45, [(11, 33)], False),
+        (0.55, [], False),
+        (0.9, [(11, 15)], False),
+    ],
+)
+def test_an_alarm_may_differ_only_within_the_margin(level, ours, passes):
+    model, times = loudness_model(), np.arange(60.0)
+    reference = FloatAlarm(model.alarm, 4, times, np.zeros((60, 1), int))
+    assert check_margins(model, ours, reference, level * ((times >= 10) & (times <= 30)), 60).passed == passes
+
+
+def test_a_row_is_excused_only_if_it_lies_on_a_threshold(monkeypatch):
+    model = fitted_model(make_pipeline(StandardScaler(), PCA(5), DecisionTreeClassifier()))
+    features = feature_rows(1000, seed=3)[None]
+    scores = model._classifier("onnx").scores(features)
+    assert next(check_integer_engine(model, features, scores)).passed
+    wrong, honest = scores.copy(), IntegerClassifier.scores
+    wrong[0, 7] = wrong[0, 7, ::-1]
+    monkeypatch.setattr(IntegerClassifier, "scores", lambda _, rows: wrong if rows is features else honest(_, rows))
+    assert not next(check_integer_engine(model, features, scores)).passed
+    # The other way round, ONNX is the one that a nudge corrects, as on a threshold.
+    monkeypatch.undo()
+    assert next(check_integer_engine(model, features, wrong)).passed
 
 
 @pytest.mark.parametrize(("resealed", "cause"), [(False, "checksum"), (True, "answers stored in the model")])

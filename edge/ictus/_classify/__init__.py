@@ -1,6 +1,5 @@
 """From features to scores: a model's ONNX graph, on onnxruntime or compiled into layers for the integer engine."""
 
-from ictus._classify.builder import Builder
 from ictus._classify.compiler import compile_graph
 from ictus._classify.container import (
     CHECKSUM_KEY,
@@ -13,9 +12,8 @@ from ictus._classify.container import (
     require_self_contained,
 )
 from ictus._classify.graph import UnsupportedGraphError
-from ictus._classify.integer_engine import IntegerClassifier
-from ictus._classify.layout import Network
-from ictus._classify.linear import Linear
+from ictus._classify.integer_engine import ROWS_EXAMPLE, IntegerClassifier
+from ictus._classify.layout import NO_NETWORK, Network
 from ictus._classify.network import classify
 from ictus._classify.onnx_engine import EXPORT_TOLERANCE, OnnxClassifier
 from ictus._classify.protobuf import WireError

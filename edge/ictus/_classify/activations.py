@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ictus._classify.layout import ABS, RELU, SIGMOID, TANH, UNIT, VALUE_BITS, VALUE_LIMIT
+from ictus._classify.layout import ABS, RELU, SAME, SIGMOID, TANH, UNIT, VALUE_BITS, VALUE_LIMIT
 from ictus._fixed import Ints, bit_length, int64, kernel
 
 _LN2 = round(math.log(2) * UNIT)
@@ -31,6 +31,8 @@ def _sigmoid(x: int) -> int:
 
 @kernel
 def activate(kind: int, x: int) -> int:
+    if kind == SAME:
+        return x
     if kind == RELU:
         return max(x, 0)
     if kind == SIGMOID:

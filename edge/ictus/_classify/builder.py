@@ -1,6 +1,7 @@
 """Collects layers, and turns their floats into integers."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,9 @@ from numpy.typing import NDArray
 
 from ictus._classify import layout
 from ictus._classify.graph import UnsupportedGraphError
-from ictus._classify.layout import UNIT, VALUE_LIMIT, Network
+from ictus._classify.layout import TILE, UNIT, VALUE_LIMIT, Network
 from ictus._classify.linear import Linear
-from ictus._fixed import FEATURE_LIMIT
+from ictus._fixed import FEATURE_LIMIT, constant
 
 MAX_LAYERS = 256
 MAX_WIDTH = 2048
@@ -18,6 +19,9 @@ MAX_WIDTH = 2048
 _PRODUCT_BITS = 62
 _FEATURE_BITS = FEATURE_LIMIT.bit_length()
 _HIDDEN_BITS = 28
+_WEIGHT_LIMIT = (1 << 31) - 1
+_MOST_ROUNDING = 2**-13
+"""How far rounding its weights may move a sum of features, even with all of them at their limit."""
 _NO_NUMBERS = np.empty(0, np.int64)
 
 
@@ -37,30 +41,44 @@ class Builder:
         indices: NDArray[Any],
         numbers: NDArray[np.int64] = _NO_NUMBERS,
         *,
+        source: int = 0,
         count: int = 0,
         bits: int = 0,
+        floor: int = 0,
     ) -> Linear:
         if len(self._layers) == MAX_LAYERS:
             raise UnsupportedGraphError.because(f"it has more than the limit of {MAX_LAYERS} layers")
         starts = sum(map(len, self._indices)), sum(map(len, self._numbers))
-        self._layers.append((kind, self._registers, width, count, bits, *starts))
+        target = self._registers - width * (kind == layout.REMAINDER)
+        self._layers.append((kind, target, width, source, count, bits, floor, *starts))
         self._indices.append(indices.astype(np.int32, copy=False))
         self._numbers.append(numbers)
-        self._registers += width
-        return Linear.of(self._registers - width, width)
+        self._registers = target + width
+        return Linear.of(target, width)
 
     def curve(self, kind: int, value: Linear) -> Linear:
+        if kind == layout.RELU and not value.is_plain:
+            return self._weighted_sums(value, floor=0)
         return self.add_layer(kind, value.width, self.compute(value))
 
     def compute(self, value: Linear) -> NDArray[np.int64]:
         """The registers that hold `value`, after adding a layer for it if none do."""
-        if value.is_plain:
-            return value.sources
+        return (value if value.is_plain else self._weighted_sums(value, -VALUE_LIMIT)).sources
+
+    def _weighted_sums(self, value: Linear, floor: int) -> Linear:
         bits = _FEATURE_BITS if self.reads_features(value) else _HIDDEN_BITS
-        rows = [_quantised(*output, bits) for output in zip(value.matrix.T, fixed(value.bias), strict=True)]
-        count = len(value.sources)
-        layer = self.add_layer(layout.AFFINE, value.width, value.sources, np.concatenate(rows), count=count, bits=bits)
-        return layer.sources
+        sources = value.sources
+        if sources.tolist() != list(range(sources[0], sources[0] + len(sources))):
+            sources = self.add_layer(layout.SAME, len(sources), sources).sources
+        add = partial(self.add_layer, width=value.width, source=int(sources[0]), count=len(sources), bits=bits)
+        tiles, shifts, remainder = _quantised(value.matrix, bits)
+        numbers = np.concatenate([shifts, fixed(value.bias), np.zeros(len(shifts) - value.width, np.int64)])
+        rounding = max(math.fsum(map(abs, column)) for column in remainder.T.tolist()) * FEATURE_LIMIT
+        if bits == _HIDDEN_BITS or rounding <= _MOST_ROUNDING:
+            return add(layout.AFFINE, indices=tiles, numbers=numbers, floor=floor)
+        add(layout.AFFINE, indices=tiles, numbers=numbers, floor=-VALUE_LIMIT)
+        tiles, shifts, _ = _quantised(remainder, bits)
+        return add(layout.REMAINDER, indices=tiles, numbers=shifts, floor=floor)
 
     def reads_features(self, value: Linear) -> bool:
         return max(value.sources.tolist()) < self.features
@@ -72,12 +90,14 @@ class Builder:
 
     def finish(self, scores: Linear) -> Network:
         outputs = self.compute(scores).astype(np.int32)
+        layers = np.array(self._layers, layout.LAYER)
         return Network(
-            layers=np.array(self._layers, layout.LAYER),
-            indices=np.concatenate(self._indices),
-            numbers=np.concatenate(self._numbers),
-            outputs=outputs,
-            registers=np.zeros(self._registers, np.int64),
+            layers=constant(layers),
+            indices=constant(np.concatenate(self._indices)),
+            numbers=constant(np.concatenate(self._numbers)),
+            outputs=constant(outputs),
+            registers=np.zeros(self._registers + 2 * TILE, np.int64),
+            narrowed=np.zeros(max(layers["count"].tolist(), default=0), np.int32),
         )
 
 
@@ -89,10 +109,23 @@ def fixed(values: NDArray[Any], terms: int = 1) -> NDArray[np.int64]:
     return np.rint(scaled).astype(np.int64)
 
 
-def _quantised(weights: NDArray[np.float64], bias: int, source_bits: int) -> NDArray[np.int64]:
-    size = math.fsum(map(abs, weights.tolist()))
-    if not math.isfinite(size):
-        raise UnsupportedGraphError.because("it holds a weight that is not a finite number")
-    # One bit is left for what rounding adds to the sum.
-    shift = _PRODUCT_BITS - source_bits - 1 - math.frexp(size)[1]
-    return np.array([shift, bias, *(round(math.ldexp(weight, shift)) for weight in weights.tolist())], np.int64)
+def _quantised(
+    matrix: NDArray[np.float64], source_bits: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """The tiles of weights (source, output), each output's fraction bits, and what rounding left over."""
+    shifts = np.zeros(-(-matrix.shape[1] // TILE) * TILE, np.int64)
+    weights, remainder = np.zeros((len(matrix), len(shifts)), np.int64), np.zeros(matrix.shape)
+    for output, column in enumerate(matrix.T.tolist()):
+        size = math.fsum(map(abs, column))
+        if not math.isfinite(size):
+            raise UnsupportedGraphError.because("it holds a weight that is not a finite number")
+        # One bit is left for what rounding adds to the sum.
+        shift = min(_PRODUCT_BITS - source_bits - 1 - math.frexp(size)[1], 31 - math.frexp(max(map(abs, column)))[1])
+        whole = [min(round(math.ldexp(weight, shift)), _WEIGHT_LIMIT) for weight in column]
+        shifts[output], weights[:, output] = shift, whole
+        remainder[:, output] = [weight - math.ldexp(kept, -shift) for weight, kept in zip(column, whole, strict=True)]
+    tiles = []
+    for start in range(0, len(shifts), TILE):
+        used = [source for source, row in enumerate(weights[:, start : start + TILE].tolist()) if any(row)] or [0]
+        tiles += [np.array([used[0], used[-1] + 1]), weights[used[0] : used[-1] + 1, start : start + TILE].ravel()]
+    return np.concatenate(tiles), shifts, remainder

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ictus._classify.builder import Builder, fixed
 from ictus._classify.graph import Node, UnsupportedGraphError
-from ictus._classify.layout import LEAF, NODE_WORDS, TREES, UNIT, VALUE_LIMIT
+from ictus._classify.layout import BRANCH_WORDS, TREES, UNIT, VALUE_LIMIT
 from ictus._classify.linear import Linear
 from ictus._fixed import FEATURE_LIMIT
 
@@ -40,25 +40,24 @@ def add_forest(builder: Builder, node: Node, value: Linear, width: int) -> Linea
     if len(is_leaf) != len(numbering.trees):
         raise ValueError("its trees' nodes and their modes differ in number")
 
-    table = np.zeros((len(is_leaf), NODE_WORDS), np.int32)
+    nodes = np.zeros(len(is_leaf), np.int64)
+    nodes[branches], nodes[leaves] = np.arange(len(branches)), ~(len(branches) + width * np.arange(len(leaves)))
+    table = np.zeros((len(branches), BRANCH_WORDS), np.int32)
     columns, limits = node.integers("nodes_featureids")[branches], node.floats("nodes_values")[branches]
-    table[branches, 0], thresholds = _comparisons(builder, value, columns, limits)
-    table[branches, 1] = np.arange(len(branches))
-    for word, name in ((2, "nodes_truenodeids"), (3, "nodes_falsenodeids")):
+    table[:, 0], thresholds = _comparisons(builder, value, columns, limits)
+    for word, name in ((1, "nodes_truenodeids"), (2, "nodes_falsenodeids")):
         children = numbering.find(numbering.trees[branches], node.integers(name)[branches])
         if np.count_nonzero(children <= branches):  # The kernel would go round for ever.
             raise UnsupportedGraphError.because("a node of its trees comes before its parent")
-        table[branches, word] = count + NODE_WORDS * children
+        table[:, word] = nodes[children]
 
-    table[leaves, 0] = LEAF
-    table[leaves, 1] = len(branches) + width * np.arange(len(leaves))
     voters = numbering.find(node.integers("class_treeids"), node.integers("class_nodeids"))
-    places = table[voters, 1] + np.arange(width)[node.integers("class_ids")]
+    places = ~nodes[voters] + np.arange(width)[node.integers("class_ids")]
     if np.count_nonzero(~is_leaf[voters]):
         raise ValueError("a node that is no leaf has a weight")
     numbers = np.concatenate([thresholds, np.zeros(width * len(leaves), np.int64)])
     np.add.at(numbers, places, fixed(node.floats("class_weights"), count))
-    indices = np.concatenate([(count + NODE_WORDS * numbering.roots).astype(np.int32), table.ravel()])
+    indices = np.concatenate([nodes[numbering.roots].astype(np.int32), table.ravel()])
     return builder.add_layer(TREES, width, indices, numbers, count=count)
 
 

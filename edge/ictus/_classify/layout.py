@@ -1,33 +1,42 @@
 """The arrays and number formats that the graph compiler and these kernels agree on."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ictus._fixed import Ints, record
 
 VALUE_BITS = 30
 """A register is an int64 with this many fraction bits. The first ones hold the features, as whole numbers."""
 
 UNIT = 1 << VALUE_BITS
-MAGNITUDE_BITS = 61
-VALUE_LIMIT = 1 << MAGNITUDE_BITS
+VALUE_LIMIT = 1 << 61
 
-AFFINE, TREES, SOFTMAX, DIVIDE, RELU, SIGMOID, TANH, ABS, IS_NEGATIVE = range(9)
+AFFINE, REMAINDER, TREES, SOFTMAX, DIVIDE, SAME, RELU, SIGMOID, TANH, ABS, IS_NEGATIVE = range(11)
+"""`REMAINDER` adds to an `AFFINE` layer what its weights lost in rounding."""
 
-LAYER = np.dtype([(name, np.int64) for name in ("kind", "target", "width", "count", "bits", "indices", "numbers")])
+LAYER = record("kind target width source count bits floor indices numbers")
 """A layer writes `width` registers from `target` on. `indices` and `numbers` say where its own begin."""
 
-LEAF = -1
-NODE_WORDS = 4
-"""A node is a register, the place of its threshold among the numbers, and where to go if at most that and if above.
+TILE = 16
+"""So many weighted sums are formed together. They may spill past the layer, into registers that are not yet in use."""
 
-A leaf has `LEAF` for a register, and the place of what it adds to each output.
+BRANCH_WORDS = 3
+"""A branch is a register, and the nodes to go to if that is at most its threshold and if above.
+
+A node from 0 up is a branch, with its threshold at that place among the numbers. Any other is the complement of the
+place of what a leaf adds to each output.
 """
 
 
 class Network(NamedTuple):
-    layers: NDArray[Any]
-    indices: NDArray[np.int32]
-    numbers: NDArray[np.int64]
-    outputs: NDArray[np.int32]
-    registers: NDArray[np.int64]
+    layers: Ints
+    indices: Ints
+    numbers: Ints
+    outputs: Ints
+    # Scratch
+    registers: Ints
+    narrowed: Ints
+
+
+NO_NETWORK = Network(*(np.empty(0, kind) for kind in (LAYER, np.int32, np.int64, np.int32, np.int64, np.int32)))

@@ -1,20 +1,25 @@
 """The streaming detector that every command runs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus._alarm import LEVEL_KEY, NO_SCORE, PREICTAL, SEIZURE, AlarmSettings, Decider, Warner
+from ictus._alarm import LEVEL_KEY, NO_SCORE, PREICTAL, SEIZURE, AlarmSettings, Warner
 from ictus._checks import whole
-from ictus._detector.extractor import Extractor, FeatureBatch
+from ictus._classify import NO_NETWORK, IntegerClassifier
+from ictus._detector.extractor import latest_batch
 from ictus._detector.model import Model
+from ictus._detector.runner import NO_COUNTS, Runner
+from ictus._detector.stepping import REFUSED, WINDOWS_MASK
 from ictus._errors import IctusError
 from ictus._events import Event
 from ictus._fixed import ONE
-from ictus._quality import QUALITIES
+from ictus._quality import OK, QUALITIES
 from ictus._stream import StreamFormat
+
+_INT32 = np.dtype(np.int32)
 
 
 @dataclass(frozen=True)
@@ -73,52 +78,66 @@ class Detector:
         self._warner = _warner(model) if warning else None
         self._classifier = model._classifier(engine)
         self._seizure = model.classes.index(SEIZURE)
-        self._rate_hz = stream.rate_hz
-        self._extractor = Extractor(model.pipeline, stream)
-        self._decider = Decider(self._settings, model.pipeline.window_s, self.channels)
+        network = self._classifier.network if isinstance(self._classifier, IntegerClassifier) else NO_NETWORK
+        self._scores_outside = network is NO_NETWORK
+        self._runner = Runner(model.pipeline, stream, self._settings, network, self._seizure)
+        self._step, self._decider = self._runner.step, self._runner.decider
         self._on_windows = on_windows
+        if self._scores_outside:
+            self._decider.prepare()
 
     def push(self, counts: ArrayLike) -> list[Event]:
         """Take a block of integer counts, (samples, channels), of any length."""
-        return self._decide(self._extractor.push(counts))
+        runner = self._runner
+        if type(counts) is np.ndarray and counts.dtype is _INT32 and counts.ndim == 2:
+            samples, width = counts.shape
+            if width == runner.width and 0 < samples <= runner.longest and counts.flags.aligned:
+                found = self._step((counts.ravel(), samples))
+                if found != REFUSED:
+                    return self._follow(found) if found else []
+        return [event for found in runner.steps(counts) for event in self._follow(found)]
 
     def skip(self, samples: int) -> list[Event]:
         """Account for lost samples. Up to a quarter of a second is bridged; after more, the windows start afresh."""
         if whole("samples", samples, 0, 1 << 62) == 0:
             return []
-        samples = int(samples)
-        bridged = self._extractor.can_bridge(samples)
-        events = [Event("gap", self.time_s, {"samples": samples, "bridged": bridged})]
-        if not bridged:
-            events += self._decider.interrupt(self.time_s, samples / self._rate_hz)
-            if self._warner:
-                events = self._warner.follow(events) + self._warner.close(self.time_s, "gap")
-        return events + self._decide(self._extractor.skip(samples))
+        found = self._step((NO_COUNTS, int(samples)))
+        gap, *events = self._decider.take_events()
+        if gap.details["bridged"]:
+            return [gap, *self._with_windows(events, found & WINDOWS_MASK)]
+        return [gap, *self._closing(events, gap.t, "gap")]
 
     def finish(self) -> list[Event]:
         """End the stream, and with it any alarm or warning."""
-        events = self._decider.close(self.time_s, "end")
-        return self._warner.follow(events) + self._warner.close(self.time_s, "end") if self._warner else events
+        self._step((NO_COUNTS, 0))
+        return self._closing(self._decider.take_events(), self.time_s, "end")
 
     @property
     def time_s(self) -> float:
         """Stream seconds so far, gaps included."""
-        return self._extractor.samples / self._rate_hz
+        return self._runner.samples / self._runner.rate_hz
 
     @property
     def channels(self) -> tuple[str, ...]:
         """The channels that are scored, after the montage."""
-        return self._extractor.channels
+        return self._runner.channels
 
     @property
     def quality(self) -> tuple[str, ...]:
         """For each channel: `ok`, `flat`, `railed`, `mains` or `pop`."""
-        return tuple(QUALITIES[code] for code in self._extractor.signal.channels["fault"])
+        return tuple(QUALITIES[code] for code in self._runner.machine.signal.qualities.tolist())
+
+    @property
+    def poor_contact(self) -> tuple[str, ...]:
+        """The channels that are scored, but under heavy mains hum: a sign that an electrode is coming loose."""
+        signal = self._runner.machine.signal
+        states = zip(self.channels, signal.hums.tolist(), signal.qualities.tolist(), strict=True)
+        return tuple(channel for channel, hums, quality in states if hums and quality == OK)
 
     @property
     def score(self) -> float | None:
         """What the threshold is compared with; `None` before the first good window and during a fault."""
-        score = self._decider.alarm.score
+        score = int(self._decider.state["score"])
         return None if score == NO_SCORE else score / ONE
 
     @property
@@ -127,7 +146,7 @@ class Detector:
 
     @property
     def alarm_on(self) -> bool:
-        return self._decider.alarm.on
+        return bool(self._decider.state["on"])
 
     @property
     def warning_on(self) -> bool:
@@ -140,14 +159,27 @@ class Detector:
     @property
     def state_bytes(self) -> int:
         """What is carried from one sample to the next: rings, filter states, tallies and backgrounds."""
-        return self._extractor.state_bytes + 8 * self._settings.smoothing
+        return self._runner.state_bytes
 
-    def _decide(self, batches: Iterable[FeatureBatch]) -> list[Event]:
-        events = []
-        for times, features, qualities in batches:
+    def _follow(self, found: int) -> list[Event]:
+        return self._with_windows(self._decider.take_events() if found > WINDOWS_MASK else [], found & WINDOWS_MASK)
+
+    def _with_windows(self, events: list[Event], windows: int) -> list[Event]:
+        """The part that is left to Python, if any: onnxruntime, the warning and the caller's look at the windows."""
+        if not (windows and (self._scores_outside or self._warner or self._on_windows)):
+            return events
+        times, features, qualities = latest_batch(self._runner, windows)
+        if self._scores_outside:
             class_scores = self._classifier.scores(features)
-            new_events, scores = self._decider.decide(times, class_scores[..., self._seizure], qualities)
-            events += self._warner.watch(times, class_scores, qualities, new_events) if self._warner else new_events
-            if self._on_windows:
-                self._on_windows(Windows(times, features, qualities, class_scores, np.array(scores, np.int32)))
+            events, scores = self._decider.decide(times, class_scores[..., self._seizure], qualities)
+        else:
+            results = self._runner.machine.results
+            class_scores, scores = results.class_scores[:windows].copy(), results.scores[:windows].copy()
+        if self._warner:
+            events = self._warner.watch(times, class_scores, qualities, events)
+        if self._on_windows:
+            self._on_windows(Windows(times, features, qualities, class_scores, scores))
         return events
+
+    def _closing(self, events: list[Event], t: float, reason: str) -> list[Event]:
+        return self._warner.follow(events) + self._warner.close(t, reason) if self._warner else events

@@ -10,7 +10,8 @@ from ictus._detector.pipeline import Pipeline
 from ictus._errors import IctusError
 from ictus._fixed import FEATURE_LIMIT
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds `alarm.channel_smoothing`. A model without it is written as version 1, which every release reads."""
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,20 @@ class Manifest:
             AlarmSettings(threshold=threshold)
 
     def to_json(self) -> str:
-        return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, separators=(",", ":"), allow_nan=False)
+        values = {"format_version": FORMAT_VERSION, **asdict(self)}
+        if self.alarm.channel_smoothing == 1:
+            values["format_version"] = 1
+            del values["alarm"]["channel_smoothing"]
+        return json.dumps(values, separators=(",", ":"), allow_nan=False)
 
     @classmethod
     def from_json(cls, manifest_text: str) -> "Manifest":
         try:
             values = json.loads(manifest_text)
             version = values.pop("format_version")
-            if version != FORMAT_VERSION:
+            if version not in (1, FORMAT_VERSION):
                 raise IctusError(
-                    f"it has format version {version!r}, and this ictus reads {FORMAT_VERSION}; upgrade ictus"
+                    f"it has format version {version!r}, and this ictus reads up to {FORMAT_VERSION}; upgrade ictus"
                 )
             values["pipeline"] = Pipeline(**values["pipeline"])
             values["alarm"] = AlarmSettings(**values["alarm"])

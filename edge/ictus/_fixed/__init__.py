@@ -19,7 +19,7 @@ from ictus._fixed.arithmetic import (
     ratio,
     sum_of_squares,
 )
-from ictus._fixed.decorator import Ints, Kernel, Primitive, int32, int64, kernel, record, uint32, uint64
+from ictus._fixed.decorator import Ints, Kernel, Primitive, constant, int32, int64, kernel, record, uint32, uint64
 from ictus._fixed.library import (
     SOURCES_SYMBOL,
     Argument,
@@ -28,6 +28,22 @@ from ictus._fixed.library import (
     deployed_library,
     entry_symbols,
     fastest_library,
+    flatten,
+    lower_entry,
     signature,
     sources_checksum,
+)
+from ictus._fixed.vectors import (
+    MOST_LANES,
+    Lanes,
+    any_lane,
+    lane_count,
+    lane_sum,
+    load,
+    padded,
+    product,
+    store,
+    store_in_turns,
+    where,
+    zeros,
 )

@@ -108,6 +108,6 @@ def clear(x: Ints) -> None:
 
 @kernel
 def copy(source: Ints, target: Ints) -> None:
-    """Copy all of `source` to the start of `target`; the two do not overlap."""
+    """Copy all of `source` to the start of `target`, which does not begin inside it."""
     for index in range(len(source)):
         target[index] = source[index]

@@ -19,36 +19,51 @@ def record(fields: str) -> np.dtype[Any]:
     return np.dtype([(name, np.int64) for name in fields.split()], align=True)
 
 
-class Primitive:
-    """What only a kernel can call: the result of the function `name` in `jit`, given these `kernels`."""
+def constant(array: Ints) -> Ints:
+    """Marks an array that no kernel writes to, so that a microcontroller can keep it in flash."""
+    array.flags.writeable = False
+    return array
 
-    def __init__(self, name: str, *kernels: "Kernel") -> None:
+
+class Primitive:
+    """What only a kernel can call, and the compiler provides. A `switch` chooses among its `kernels`."""
+
+    def __init__(self, name: str, kernels: Callable[[], Sequence["Kernel"]] = tuple) -> None:
         self.name, self.kernels = name, kernels
+
+    @cached_property
+    def fingerprint(self) -> int:
+        return zlib.crc32(repr([self.name, *(each.fingerprint for each in self.kernels())]).encode())
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        from ictus._fixed import jit
+
+        return jit.type_of(jit.primitive(self.name, self.kernels()))
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise TypeError(f"only a kernel can call {self.name}")
+
+
+class Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
 
     @cached_property
     def compiled(self) -> Any:
         from ictus._fixed import jit
 
-        return getattr(jit, self.name)(*self.kernels)
+        return jit.for_python(self)
 
     @cached_property
-    def fingerprint(self) -> int:
-        return zlib.crc32(repr([self.name, *(each.fingerprint for each in self.kernels)]).encode())
-
-    @property
     def _numba_type_(self) -> Any:
         from ictus._fixed import jit
 
-        return jit.type_of(self.compiled)
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(*arguments)
-
-
-class Kernel(Primitive):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__("compile_kernel", self)
-        self.function = function
+        self._callee = jit.for_kernels(self)  # numba holds it only weakly
+        return jit.type_of(self._callee)
 
     @property
     def parameters(self) -> Sequence[str]:

@@ -2,6 +2,7 @@
 
 import sys
 import zlib
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,21 +11,27 @@ import numba
 from numba.core import cgutils, event
 from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
-from numba.cpython.unsafe import numbers
+from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import intrinsic
 
-_OWN_FINGERPRINT = zlib.crc32(Path(__file__).read_bytes())
+from ictus._fixed import lanes
+from ictus._fixed.entry_points import entry_function, kind_of
+
+_SOURCES = (Path(__file__).with_name(name) for name in ("jit.py", "lanes.py", "entry_points.py"))
+_OWN_FINGERPRINT = zlib.crc32(b"".join(source.read_bytes() for source in _SOURCES), lanes.COUNT)
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "nogil": True, "no_cfunc_wrapper": True}
+_ENTRIES: dict[object, Any] = {}
 
 
 class _KernelCache(FunctionCache):
     """numba watches only a function's own file, and would go on running an old copy of what that function calls."""
 
-    def __init__(self, kernel: Any) -> None:
-        super().__init__(kernel.function)
-        self._fingerprint = kernel.fingerprint
+    def __init__(self, function: Any, *fingerprint: object) -> None:
+        super().__init__(function)
+        self._fingerprint = fingerprint
 
-    def _index_key(self, sig: object, codegen: object) -> tuple[object, ...]:
-        return (*super()._index_key(sig, codegen), self._fingerprint, _OWN_FINGERPRINT)
+    def _index_key(self, sig: object, codegen: Any) -> tuple[object, ...]:
+        return sig, codegen.magic_tuple(), self._fingerprint, _OWN_FINGERPRINT
 
 
 class _Announcer(event.Listener):
@@ -32,7 +39,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, compilation: Any) -> None:
         dispatcher = compilation.data["dispatcher"]
-        if dispatcher.py_func.__module__ == "ictus._detector.stepping" and dispatcher.py_func.__name__ == "step":
+        if dispatcher.py_func.__module__ == entry_function.__module__ and dispatcher.py_func.__qualname__ == "step":
             kept = isinstance(dispatcher._cache, _KernelCache)
             remark = "this happens once" if kept else "to keep them, set NUMBA_CACHE_DIR to a writable folder"
             print(f"ictus: compiling the integer kernels; {remark}", file=sys.stderr)
@@ -44,11 +51,40 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
-def compile_kernel(kernel: Any) -> Any:
-    compiled = numba.njit(error_model="numpy", _nrt=False, nogil=True, no_cfunc_wrapper=True)(kernel.function)
+def _compile(function: Any, *fingerprint: object, **options: bool) -> Any:
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no writable folder, or no source file
-        compiled._cache = _KernelCache(kernel)
+        compiled._cache = _KernelCache(function, *fingerprint, *options)
     return compiled
+
+
+def for_python(kernel: Any) -> Any:
+    return _compile(kernel.function, kernel.fingerprint)
+
+
+def for_kernels(kernel: Any) -> Any:
+    """Without the wrapper that Python needs, which takes as long to compile as many a kernel."""
+    return _compile(kernel.function, kernel.fingerprint, no_cpython_wrapper=True)
+
+
+def entry_point(kernel: Any, leading: Sequence[Any], fixed: Sequence[Any], signature: int) -> Callable[..., int]:
+    """Takes the address of the table of `fixed`, and then a tuple like `leading`."""
+    if (kernel, signature) not in _ENTRIES:
+        entry = _compile(entry_function(kernel, fixed), kernel.fingerprint, signature)
+        _ENTRIES[kernel, signature] = entry.compile((numba.int64, kind_of(tuple(leading))))
+    return _ENTRIES[kernel, signature]
+
+
+def lower_entry(kernel: Any, arguments: Sequence[Any]) -> tuple[str, str]:
+    kinds = numba.int64, kind_of(())
+    entry = numba.njit(kinds, no_cpython_wrapper=True, **_OPTIONS)(entry_function(kernel, arguments)).overloads[kinds]
+    return entry.library.get_llvm_str(), entry.fndesc.mangled_name
+
+
+def primitive(name: str, kernels: Sequence[Any]) -> Any:
+    if name == "switch":
+        return _switch(kernels)
+    return leading_zeros if name == "leading_zeros" else getattr(lanes, name)
 
 
 def type_of(compiled: Any) -> Any:
@@ -56,11 +92,7 @@ def type_of(compiled: Any) -> Any:
     return cpu_target.typing_context.resolve_value_type(compiled)
 
 
-def leading_zeros() -> Any:
-    return numbers.leading_zeros
-
-
-def switch(*kernels: Any) -> Any:
+def _switch(kernels: Sequence[Any]) -> Any:
     """`call(code, arrays, numbers)` runs the kernel at place `code`, since numba has no plain table of functions.
 
     A parameter with the name of a field of the named tuple `arrays` gets that; the others take `numbers` in turn.

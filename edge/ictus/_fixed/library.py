@@ -1,6 +1,7 @@
-"""Calls the kernels that `ictus deploy` compiled ahead of time.
+"""Calls a kernel from Python: from the library that `ictus deploy` compiled ahead of time, or else through numba.
 
-An entry point takes one table of int64: for each array among its kernel's arguments, the address and then the shape.
+An entry point takes one table of int64: for each number among its arguments the value, and for each array the address
+and then the shape.
 """
 
 import ctypes
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from ictus._errors import IctusError
 from ictus._folder import CODE, PACKAGE, RECORD, Deployment, damaged, deployed_folder, require_right_machine
 
-Argument = NDArray[Any] | tuple[NDArray[Any], ...]
+Argument = int | NDArray[Any] | tuple[Any, ...]
 
 SOURCES_SYMBOL = "ictus_sources"
 _SOURCES = (
@@ -38,39 +39,46 @@ def sources_checksum() -> int:
 
 
 def signature(arguments: Iterable[Argument]) -> int:
-    return zlib.crc32(repr([(array.dtype.descr, array.ndim) for array in _arrays(arguments)]).encode())
+    kinds = ["number" if isinstance(each, int) else (each.dtype.descr, each.ndim) for each in flatten(arguments)]
+    return zlib.crc32(repr(kinds).encode())
 
 
-def _arrays(arguments: Iterable[Argument]) -> Iterator[NDArray[Any]]:
+def flatten(arguments: Iterable[Argument]) -> Iterator[Any]:
     for argument in arguments:
-        yield from argument if isinstance(argument, tuple) else (argument,)
+        yield from flatten(argument) if isinstance(argument, tuple) else (argument,)
 
 
-def _words(arrays: Iterable[NDArray[Any]]) -> list[int]:
+def _words(arguments: Iterable[Any]) -> list[int]:
     words: list[int] = []
-    for array in arrays:
-        if not array.flags.c_contiguous:
+    for each in arguments:
+        if not (isinstance(each, int) or each.flags.c_contiguous):
             raise TypeError("a compiled kernel takes only contiguous arrays")
-        words += (array.ctypes.data, *array.shape)
+        words += (each,) if isinstance(each, int) else (each.ctypes.data, *each.shape)
     return words
 
 
+def _table(arguments: Sequence[Argument]) -> Any:
+    words = _words(flatten(arguments))
+    table: Any = (ctypes.c_int64 * len(words))(*words)
+    table.arguments = arguments  # The table holds only their addresses.
+    return table
+
+
 class BoundKernel:
-    """A kernel with its arguments filled in. A call replaces the leading ones by arrays of the same kind."""
+    """A kernel with its arguments filled in. A call replaces the leading ones by others of the same kind."""
 
     def __init__(self, function: Any, arguments: Sequence[Argument]) -> None:
+        function.argtypes = ctypes.c_void_p, ctypes.c_void_p, ctypes.c_uint64
         self._function = function
-        self._arguments = arguments  # The table holds only their addresses.
-        words = _words(_arrays(arguments))
-        self._table: Any = (ctypes.c_int64 * len(words))(*words)
+        self._table = _table(arguments)
         self._result = (ctypes.c_int64 * 1)()
         self._exception = (ctypes.c_void_p * 1)()
 
-    def __call__(self, *leading: NDArray[Any]) -> int:
+    def __call__(self, leading: tuple[Argument, ...]) -> int:
         words = _words(leading)
         self._table[: len(words)] = words
         # numba's own calling convention, in which a status other than 0 is an exception.
-        if self._function(self._result, self._exception, self._table):
+        if self._function(self._result, self._exception, ctypes.addressof(self._table)):
             raise RuntimeError(f"{self._function.__name__} failed")
         return self._result[0]
 
@@ -94,14 +102,26 @@ class Library:
             raise IctusError(f"{self.file}: it was not built from the ictus package beside it; run ictus deploy again")
 
 
-def bind(kernel: Any, examples: Sequence[NDArray[Any]], *fixed: Argument) -> Callable[..., int]:
-    """`kernel` from a deployed folder's library, or else from numba, with its `fixed` last arguments filled in.
+def bind(kernel: Any, examples: Sequence[Argument], *fixed: Argument) -> Callable[[tuple[Argument, ...]], int]:
+    """`kernel`, compiled, with its `fixed` last arguments filled in.
 
-    A call gives the first ones, which are of the same kinds as the `examples`.
+    A call gives the first ones, as one tuple. They must be contiguous, and of the kinds of the `examples`: nothing checks that.
     """
     if library := deployed_library():
         return library.bind(kernel.function.__name__, *examples, *fixed)
-    return partial(kernel.compiled, **dict(zip(kernel.parameters[len(examples) :], fixed, strict=True)))
+    from ictus._fixed import jit
+
+    table = _table(fixed)
+    bound: Any = partial(jit.entry_point(kernel, examples, fixed, signature(fixed)), ctypes.addressof(table))
+    bound.table = table
+    return bound
+
+
+def lower_entry(kernel: Any, examples: Sequence[Argument]) -> tuple[str, str]:
+    """The LLVM IR of the entry point that a library has for `kernel`, and the name of its function there."""
+    from ictus._fixed import jit
+
+    return jit.lower_entry(kernel, examples)
 
 
 @cache

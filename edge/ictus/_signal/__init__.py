@@ -1,5 +1,5 @@
-"""From counts to clean windows: scale, montage, filters, resampler, ring buffers and signal quality."""
+"""From counts to clean windows: scale, montage, filters, resampler, ring buffers, bridged gaps and signal quality."""
 
-from ictus._signal.chain import advance
+from ictus._signal.chain import advance, begin_gap
 from ictus._signal.layout import RING_BITS, Signal
-from ictus._signal.state import restart, start_signal
+from ictus._signal.state import carried_bytes, start_signal

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus._signal.layout import BIQUAD_BITS, DC_BITS, TAP_BITS
+from ictus._signal.layout import BIQUAD_BITS, DC_BITS, PREDICTOR_BITS, TAP_BITS
 
 _DC_CORNER_HZ = 0.05
 _NOTCH_QUALITY = 10
@@ -38,6 +38,21 @@ def notch(frequency_hz: float, rate_hz: float) -> list[Section]:
     gain = 1 / (1 + math.tan(angle / (2 * _NOTCH_QUALITY)))
     middle = -2 * gain * math.cos(angle)
     return [_section(gain, middle, gain, middle, 2 * gain - 1)]
+
+
+def hum_predictors(frequency_hz: float, rate_hz: float) -> list[tuple[int, ...]]:
+    """Rules x[n] = x[n - lag] + weight (x[n - near] - x[n - far]) that continue both a level and this frequency.
+
+    The first looks back three quarters of a cycle. The second looks back a whole one, so it keeps harmonics too.
+    """
+    cycle = rate_hz / frequency_hz
+    quarter, whole = max(round(cycle / 4), 1), round(cycle)
+    nears = {3 * quarter: quarter} | ({whole: max(round((whole - cycle / 2) / 2), 1)} if whole > 3 else {})
+    rules: list[tuple[int, ...]] = []
+    for lag, near in nears.items():
+        weight = math.sin(math.pi * lag / cycle) / math.sin(math.pi * (lag - 2 * near) / cycle)
+        rules.append((lag, near, lag - near, round(weight * (1 << PREDICTOR_BITS)), max(round(cycle / 2), 1)))
+    return rules
 
 
 def butterworth(order: int, corner_hz: float, rate_hz: float, *, highpass: bool) -> list[Section]:

@@ -14,31 +14,48 @@ GAIN_BITS = 18
 DC_BITS = 20
 BIQUAD_BITS = 28
 TAP_BITS = 22
+PREDICTOR_BITS = 16
 
-SEGMENT = 256
-"""The most input samples that the stages handle in one go; it sizes their scratch."""
+SEGMENT = 64
+"""Samples wait until there are so many, or the hop ends, and then go through the filters together."""
 
-PLAN = record("window hop rate_in rate_out dc_weight notches")
-CLOCK = record("started phase head due hop_due hop_inputs hop_outputs")
-INPUT = record("gain low_rail high_rail dc oldest before held lowest highest railed")
-CHANNEL = record("plus minus previous travel largest_step hum size fault distrust")
+TRIAL_SAMPLES = 12
+"""A way to bridge a gap is tried on so many samples before it."""
+
+PLAN = record("window hop rate_in rate_out dc_weight notches inputs pairs kept longest_bridge hum_over_signal")
+CLOCK = record("started waiting missing phase head due hop_due hop_inputs hop_outputs")
+PREDICTOR = record("lag near far weight half_cycle")
+
+GAIN, LOW_RAIL, HIGH_RAIL, DC, OLDEST, BEFORE, HELD, LOWEST, HIGHEST, RAILED_SAMPLES = INPUT_ROWS = range(10)
+PREVIOUS, TRAVEL, LARGEST_STEP, HUM, SIZE, DISTRUST = CHANNEL_ROWS = range(6)
+PLUS, MINUS = range(2)
 
 
 class Signal(NamedTuple):
-    """Everything that the stage reads and writes, sized once."""
+    """Everything that the stage reads and writes, sized once.
+
+    Where inputs or channels are the columns, they are padded to whole lanes. `counts` is flat and not padded: it holds
+    the `kept` samples that were last filtered, and then those that are `waiting`.
+    """
 
     # Fixed
     plan: Ints
+    montage: Ints
     sections: Ints
     taps: Ints
+    predictors: Ints
     # State
     clock: Ints
+    counts: Ints
+    bridges: Ints
     inputs: Ints
     channels: Ints
     section_states: Ints
     histories: Ints
     rings: Ints
+    qualities: Ints
+    hums: Ints
     # Scratch
-    intake: Ints
+    raw: Ints
+    work: Ints
     line: Ints
-    resampled: Ints

@@ -2,75 +2,95 @@
 
 from typing import Any
 
-from ictus._fixed import Ints, int64, kernel
+from ictus._fixed import Ints, int64, kernel, lane_count, load, store, zeros
 from ictus._quality import FLAT, MAINS, OK, POP, RAILED
-from ictus._signal.layout import FILTER_BITS, Signal
+from ictus._signal.layout import (
+    DISTRUST,
+    FILTER_BITS,
+    HIGHEST,
+    HUM,
+    LARGEST_STEP,
+    LOWEST,
+    MINUS,
+    PLUS,
+    PREVIOUS,
+    RAILED_SAMPLES,
+    SIZE,
+    TRAVEL,
+    Signal,
+)
+
+HUM_OVER_SIGNAL = 20
+"""Hum is too much at so many times what is left in band, if the pass band reaches the mains or the hum clips."""
 
 _MICROVOLT = 1 << FILTER_BITS
 _FLAT_BELOW = _MICROVOLT // 2
 _OVERLOAD = 2000 * _MICROVOLT
-_HUM = 300 * _MICROVOLT
-_HUM_OVER_SIGNAL = 20
+_HEAVY_HUM = 300 * _MICROVOLT
 _POP = 150 * _MICROVOLT
 _POP_OVER_MEAN_STEP = 20
 
 
 @kernel
-def tally_input(raw: Ints, notched: Ints, channel: Any) -> None:
+def tally_notched(raw: Ints, notched: Ints, columns: int, channels: Ints) -> None:
     """Add up what the notch removed, and the steps of what it left."""
-    hum = int64(0)
-    later = notched[1:]
-    for t in range(len(notched)):
-        hum += abs(raw[t] - notched[t])
-    travel = largest = abs(notched[0] - channel.previous)
-    for t in range(len(later)):
-        step = abs(later[t] - notched[t])
-        travel += step
-        largest = max(largest, step)
-    channel.hum += hum
-    channel.travel += travel
-    channel.largest_step = max(channel.largest_step, largest)
-    channel.previous = notched[len(notched) - 1]
+    zero, width = zeros(0), raw.shape[1]
+    for first in range(0, columns, lane_count()):
+        previous, travel = load(channels[PREVIOUS], first, zero), load(channels[TRAVEL], first, zero)
+        largest, hum = load(channels[LARGEST_STEP], first, zero), load(channels[HUM], first, zero)
+        for t in range(len(raw)):
+            sample = load(notched, t * width + first, zero)
+            step = abs(sample - previous)
+            hum += abs(load(raw, t * width + first, zero) - sample)
+            previous, travel, largest = sample, travel + step, max(largest, step)
+        for row, value in ((PREVIOUS, previous), (TRAVEL, travel), (LARGEST_STEP, largest), (HUM, hum)):
+            store(channels[row], first, value)
 
 
 @kernel
-def _electrode_fault(state: Any, inputs: int) -> int:
+def _electrode_fault(inputs: Ints, index: int, samples: int) -> int:
     # A seizure may clip, but it does not stay at the rails.
-    if 4 * state.railed >= 3 * inputs:
+    if 4 * inputs[RAILED_SAMPLES, index] >= 3 * samples:
         return RAILED
-    return FLAT if state.highest - state.lowest <= 1 else OK
+    return FLAT if inputs[HIGHEST, index] - inputs[LOWEST, index] <= 1 else OK
 
 
 @kernel
-def _signal_fault(channel: Any, inputs: int, outputs: int) -> int:
-    size = channel.size // outputs
-    if channel.hum > max(_HUM, _HUM_OVER_SIGNAL * size) * inputs:
+def _signal_fault(channels: Ints, index: int, clock: Any, hum_over_signal: int) -> int:
+    size, largest = channels[SIZE, index] // clock.hop_outputs, channels[LARGEST_STEP, index]
+    if channels[HUM, index] > max(_HEAVY_HUM, hum_over_signal * size) * clock.hop_inputs:
         return MAINS
     if size > _OVERLOAD:
         return RAILED
-    if channel.largest_step > _POP and channel.largest_step * inputs > _POP_OVER_MEAN_STEP * channel.travel:
+    if largest > _POP and largest * clock.hop_inputs > _POP_OVER_MEAN_STEP * channels[TRAVEL, index]:
         return POP
     return FLAT if size < _FLAT_BELOW else OK
 
 
 @kernel
+def start_tallies(s: Signal) -> None:
+    for index in range(s.channels.shape[1]):
+        s.channels[TRAVEL, index] = s.channels[LARGEST_STEP, index] = 0
+        s.channels[HUM, index] = s.channels[SIZE, index] = 0
+    for index in range(s.inputs.shape[1]):
+        s.inputs[LOWEST, index], s.inputs[HIGHEST, index], s.inputs[RAILED_SAMPLES, index] = 1 << 31, -(1 << 31), 0
+    s.clock[0].hop_inputs = s.clock[0].hop_outputs = 0
+
+
+@kernel
 def judge_hop(s: Signal) -> None:
-    """Mark each faulty channel for as long as a window holds this hop, and start new tallies."""
+    """Mark each faulty channel for as long as a window holds this hop, and each that hums heavily."""
     plan, clock = s.plan[0], s.clock[0]
-    for index in range(len(s.channels)):
-        channel = s.channels[index]
-        fault = _electrode_fault(s.inputs[channel.plus], clock.hop_inputs)
-        if fault == OK and channel.minus >= 0:
-            fault = _electrode_fault(s.inputs[channel.minus], clock.hop_inputs)
+    for index in range(len(s.qualities)):
+        plus = int64(s.montage[index, PLUS])
+        minus = int64(s.montage[index, MINUS]) if s.montage[index, MINUS] >= 0 else plus
+        fault = _electrode_fault(s.inputs, plus, clock.hop_inputs)
         if fault == OK:
-            fault = _signal_fault(channel, clock.hop_inputs, clock.hop_outputs)
-        channel.distrust = max(channel.distrust - plan.hop, 0)
-        if fault != OK:
-            channel.fault, channel.distrust = fault, plan.window
-        elif channel.distrust == 0:
-            channel.fault = OK
-        channel.travel = channel.largest_step = channel.hum = channel.size = 0
-    for index in range(len(s.inputs)):
-        state = s.inputs[index]
-        state.lowest, state.highest, state.railed = 1 << 31, -(1 << 31), 0
-    clock.hop_inputs = clock.hop_outputs = 0
+            fault = _electrode_fault(s.inputs, minus, clock.hop_inputs)
+        if fault == OK:
+            clips = 8 * max(s.inputs[RAILED_SAMPLES, plus], s.inputs[RAILED_SAMPLES, minus]) >= clock.hop_inputs
+            fault = _signal_fault(s.channels, index, clock, HUM_OVER_SIGNAL if clips else plan.hum_over_signal)
+        s.hums[index] = s.channels[HUM, index] > _HEAVY_HUM * clock.hop_inputs
+        s.channels[DISTRUST, index] = plan.window if fault != OK else max(s.channels[DISTRUST, index] - plan.hop, 0)
+        if fault != OK or s.channels[DISTRUST, index] == 0:
+            s.qualities[index] = fault

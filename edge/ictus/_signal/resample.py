@@ -1,29 +1,41 @@
 """Polyphase resampling between any two rates."""
 
-from ictus._fixed import Ints, int64, kernel
+from ictus._fixed import MOST_LANES, Ints, int64, kernel, lane_count, lane_sum, load, product, uint64, zeros
 from ictus._signal.filters import saturate
-from ictus._signal.layout import TAP_BITS
+from ictus._signal.layout import TAP_BITS, Signal
 
 
 @kernel
-def resample(line: Ints, taps: Ints, rate_in: int, rate_out: int, phase: int, out: Ints) -> int:
-    """Write the outputs that fall due during a block, and return their number.
+def resample(s: Signal, block: Ints) -> int:
+    """Write to `s.work`, which `block` may be part of, the outputs that fall due in it; returns their number.
 
-    `line` is one tap row's length less one of history, then the block. Each input adds `rate_out` to `phase` and each
-    output takes `rate_in` away, so time is exact and never drifts. Row r of `taps` (Q22) gives the signal
-    r / (rows - 1) of an input earlier; the nearest row is used. Accumulates in int64, rounds to nearest and saturates.
+    Each input adds `rate_out` to the phase and each output takes `rate_in` away, so time is exact and never drifts. Row
+    r of the taps (Q22) gives the signal r / (rows - 1) of an input earlier; the nearest row is used. Accumulates in
+    int64, rounds to nearest and saturates.
     """
-    steps, width = taps.shape[0] - 1, taps.shape[1]
-    made = int64(0)
-    for t in range(len(line) - width + 1):
-        phase += rate_out
-        while phase >= rate_in:
-            phase -= rate_in
-            row = taps[phase if steps == rate_out else (phase * steps + (rate_out >> 1)) // rate_out]
-            recent = line[t:]
-            total = int64(1 << (TAP_BITS - 1))
-            for tap in range(width):
-                total += int64(row[tap]) * recent[tap]
-            out[made] = saturate(total >> TAP_BITS)
-            made += 1
+    rate_in, rate_out, start = s.plan[0].rate_in, s.plan[0].rate_out, s.clock[0].phase
+    steps, width, past = s.taps.shape[0] - 1, s.taps.shape[1], s.histories.shape[1]
+    made = (start + len(block) * rate_out) // rate_in
+    stride, rest = rate_in // rate_out, rate_in % rate_out
+    first = (rate_in - start - 1) // rate_out
+    zero, line = zeros(0), s.line
+    for channel in range(len(s.histories)):
+        history, fresh, latest = s.histories[channel], line[past:], line[len(block) :]
+        for t in range(past):
+            line[t] = history[t]
+        for t in range(len(block)):
+            fresh[t] = block[t, channel]
+        for t in range(past):
+            history[t] = latest[t]
+        newest, phase = first, start + (first + 1) * rate_out - rate_in
+        for output in range(made):
+            row = width * (phase if steps == rate_out else (phase * steps + (rate_out >> 1)) // rate_out)
+            total = zero
+            for group in range(width // MOST_LANES):
+                for tap in range(0, MOST_LANES, lane_count()):
+                    place = group * MOST_LANES + tap
+                    total += product(load(s.taps, row + place, zero), load(line, newest + place, zero))
+            s.work[uint64(output), channel] = saturate((lane_sum(total) + int64(1 << (TAP_BITS - 1))) >> TAP_BITS)
+            newest, phase = newest + stride + (phase < rest), phase - rest + (rate_out if phase < rest else 0)
+    s.clock[0].phase += len(block) * rate_out - made * rate_in
     return made

@@ -6,12 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
+from ictus._fixed import MOST_LANES, Ints, constant, padded
 from ictus._montage import Derivation
 from ictus._signal import design, layout
 from ictus._signal.layout import Signal
+from ictus._signal.quality import HUM_OVER_SIGNAL
 from ictus._stream import StreamFormat
 
 _RAIL_MARGIN = 1024  # within this fraction of the range, a count is at the rail
+_LONGEST_BRIDGE_S = 0.25
+_FILTERED_HUM_OVER_SIGNAL = 1000
+"""Where the pass band ends well below the mains, a ten-thousandth of the hum gets through."""
 
 
 class Filtering(Protocol):
@@ -31,53 +36,69 @@ class Filtering(Protocol):
     def notch_hz(self) -> Sequence[float]: ...
 
 
+def _sections(pipeline: Filtering, rate_hz: float) -> tuple[list[design.Section], list[design.Section]]:
+    """The notches at the stream's rate, and the band-pass at the pipeline's."""
+    band = []
+    if pipeline.highpass_hz is not None:
+        band += design.butterworth(2, pipeline.highpass_hz, pipeline.rate_hz, highpass=True)
+    if pipeline.lowpass_hz is not None:
+        band += design.butterworth(4, pipeline.lowpass_hz, pipeline.rate_hz, highpass=False)
+    return [section for hz in pipeline.notch_hz for section in design.notch(hz, rate_hz)], band
+
+
+def _inputs(stream: StreamFormat) -> Ints:
+    count = len(stream.labels)
+    rows = np.zeros((len(layout.INPUT_ROWS), padded(count)), np.int64)
+    rows[layout.LOW_RAIL], rows[layout.HIGH_RAIL] = -(1 << 31), 1 << 31
+    rows[layout.GAIN, :count] = np.rint(
+        np.array(stream.microvolts_per_count) * (1 << layout.FILTER_BITS + layout.GAIN_BITS)
+    )
+    rows[layout.LOW_RAIL, :count] = [low + (high - low) // _RAIL_MARGIN for low, high in stream.rails]
+    rows[layout.HIGH_RAIL, :count] = [high - (high - low) // _RAIL_MARGIN for low, high in stream.rails]
+    return rows
+
+
 def start_signal(pipeline: Filtering, stream: StreamFormat, montage: Sequence[Derivation]) -> Signal:
-    count = len(montage)
+    inputs, count = len(stream.labels), len(montage)
+    pairs = [[derivation.plus, -1 if derivation.minus is None else derivation.minus] for derivation in montage]
     ratio = design.rate_ratio(stream.rate_hz, pipeline.rate_hz)
     taps = design.resampler_taps(ratio)
-    per_input = math.ceil(1 / ratio)
-    window, history = pipeline.window_samples, taps.shape[1] - 1
-
-    sections = [section for hz in pipeline.notch_hz for section in design.notch(hz, stream.rate_hz)]
-    plan = (window, pipeline.hop_samples, *ratio.as_integer_ratio(), design.dc_weight(stream.rate_hz), len(sections))
-    if pipeline.highpass_hz is not None:
-        sections += design.butterworth(2, pipeline.highpass_hz, pipeline.rate_hz, highpass=True)
-    if pipeline.lowpass_hz is not None:
-        sections += design.butterworth(4, pipeline.lowpass_hz, pipeline.rate_hz, highpass=False)
-
-    inputs = np.zeros(len(stream.labels), layout.INPUT)
-    inputs["gain"] = np.rint(np.array(stream.microvolts_per_count) * (1 << layout.FILTER_BITS + layout.GAIN_BITS))
-    inputs["low_rail"] = [low + (high - low) // _RAIL_MARGIN for low, high in stream.rails]
-    inputs["high_rail"] = [high - (high - low) // _RAIL_MARGIN for low, high in stream.rails]
-    channels = np.zeros(count, layout.CHANNEL)
-    channels["plus"] = [derivation.plus for derivation in montage]
-    channels["minus"] = [-1 if derivation.minus is None else derivation.minus for derivation in montage]
-
-    signal = Signal(
-        plan=np.array([plan], layout.PLAN),
-        sections=np.array(sections, np.int64).reshape(-1, 5),
-        taps=taps,
-        clock=np.zeros(1, layout.CLOCK),
-        inputs=inputs,
-        channels=channels,
-        section_states=np.zeros((count, len(sections), 5), np.int32),
-        histories=np.zeros((count, history), np.int32),
-        rings=np.zeros((count, window + per_input - 1), np.int32),
-        intake=np.zeros((len(inputs), layout.SEGMENT), np.int32),
-        line=np.zeros(history + layout.SEGMENT, np.int32),
-        resampled=np.zeros(layout.SEGMENT * per_input, np.int32),
+    history, per_input = taps.shape[1] - 1, math.ceil(1 / ratio)
+    notches, band = _sections(pipeline, stream.rate_hz)
+    mains = [hz for hz in pipeline.notch_hz if design.notch(hz, stream.rate_hz)]
+    predictors = [rule for hz in mains for rule in design.hum_predictors(hz, stream.rate_hz)]
+    kept = layout.TRIAL_SAMPLES + max([lag for lag, *_ in predictors], default=0)
+    hum_is_filtered = all(hz >= 0.75 * pipeline.rate_hz for hz in mains)
+    plan = (
+        *(pipeline.window_samples, pipeline.hop_samples, *ratio.as_integer_ratio()),
+        *(design.dc_weight(stream.rate_hz), len(notches), inputs, pairs != [[index, -1] for index in range(inputs)]),
+        *(kept, math.floor(_LONGEST_BRIDGE_S * stream.rate_hz)),
+        _FILTERED_HUM_OVER_SIGNAL if hum_is_filtered else HUM_OVER_SIGNAL,
     )
-    restart(signal)
-    return signal
+    columns, padded_taps = padded(max(inputs, count)), np.zeros((len(taps), padded(history + 1)), np.int32)
+    padded_taps[:, : history + 1] = taps
+    return Signal(
+        plan=constant(np.array([plan], layout.PLAN)),
+        montage=constant(np.array(pairs, np.int32)),
+        sections=constant(np.array(notches + band, np.int32).reshape(-1, 5)),
+        taps=constant(padded_taps),
+        predictors=constant(np.array(predictors, layout.PREDICTOR)),
+        clock=np.zeros(1, layout.CLOCK),
+        counts=np.zeros((kept + layout.SEGMENT) * inputs + MOST_LANES, np.int32),
+        bridges=np.zeros((inputs, 2), np.int32),
+        inputs=_inputs(stream),
+        channels=np.zeros((len(layout.CHANNEL_ROWS), columns), np.int64),
+        section_states=np.zeros((len(notches + band), 5, columns), np.int32),
+        histories=np.zeros((count, history), np.int32),
+        rings=np.zeros((count, pipeline.window_samples + per_input - 1), np.int32),
+        qualities=np.zeros(count, np.int8),
+        hums=np.zeros(count, np.int8),
+        raw=np.zeros((layout.SEGMENT, columns), np.int32),
+        work=np.zeros((layout.SEGMENT * per_input, columns), np.int32),
+        line=np.zeros(history + layout.SEGMENT + MOST_LANES, np.int64),
+    )
 
 
-def restart(signal: Signal) -> None:
-    """Empty the filters and windows."""
-    for array in (signal.clock, signal.section_states, signal.histories, signal.rings):
-        array.fill(0)
-    window, hop = signal.plan["window"], signal.plan["hop"]
-    signal.clock["due"] = window
-    signal.clock["hop_due"] = hop + window % hop  # so that a later hop ends with the first window
-    for tally in ("previous", "travel", "largest_step", "hum", "size", "fault", "distrust"):
-        signal.channels[tally] = 0
-    signal.inputs["lowest"], signal.inputs["highest"], signal.inputs["railed"] = 1 << 31, -(1 << 31), 0
+def carried_bytes(signal: Signal) -> int:
+    """Of what is carried from one sample to the next."""
+    return sum(array.nbytes for array in signal[Signal._fields.index("clock") : Signal._fields.index("raw")])

@@ -4,25 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictus._fixed import FEATURE_LIMIT, Ints, Kernel, Primitive, copy, int64, kernel
+from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, int64, kernel
 from ictus._quality import OK
 from ictus.measures._context import add_context
 from ictus.measures._entry import CATALOGUE, Arrays
 from ictus.measures._program import Program
 
-
-class _AnyMeasure(Primitive):
-    """Looks at the catalogue only when it is compiled, by when every measure has entered it."""
-
-    def __init__(self) -> None:
-        self.name = "switch"
-
-    @property
-    def kernels(self) -> tuple[Kernel, ...]:  # type: ignore[override]
-        return tuple(entry.kernel for entry in CATALOGUE.values())
-
-
-_any_measure = _AnyMeasure()
+_any_measure = Primitive("switch", lambda: [entry.kernel for entry in CATALOGUE.values()])
 
 
 class Measuring(NamedTuple):
@@ -45,7 +33,11 @@ class Measuring(NamedTuple):
 def start_measuring(program: Program) -> Measuring:
     channels = program.window.channels
     return Measuring(
-        *(program.operations, program.numbers, program.tables, program.contexts, program.outputs),
+        operations=constant(program.operations),
+        numbers=constant(program.numbers),
+        tables=constant(program.tables),
+        contexts=constant(program.contexts),
+        outputs=constant(program.outputs),
         good_windows=np.zeros(channels, np.int64),
         averages=np.zeros((channels, len(program.contexts)), np.int64),
         series=np.zeros(program.series_size, np.int32),

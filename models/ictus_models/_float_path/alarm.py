@@ -1,23 +1,37 @@
 """Pooling and the alarm, found by searching whole arrays rather than by a state machine."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ictus import AlarmSettings
 from ictus._quality import OK, POP
 from ictus_models.reference import _Floats as Floats
 
+Gaps = Sequence[tuple[float, float]]
+"""The start and length of each gap that was not bridged."""
 
-def pool_floats(scores: Floats, qualities: NDArray[np.integer], settings: AlarmSettings) -> Floats:
+
+def pool_floats(scores: Floats, good: NDArray[np.bool_], settings: AlarmSettings) -> Floats:
     """NaN for a window with no good channel."""
-    pooled = np.full(len(scores), np.nan)
-    for index, (row, quality) in enumerate(zip(scores, qualities, strict=True)):
-        if ranked := sorted(row[quality == OK], reverse=True):
-            size = max(math.ceil(len(ranked) / settings.pool_one_in), min(settings.pool_least, len(ranked) // 2))
-            pooled[index] = sum(ranked[:size]) / size
-    return pooled
+    count = good.sum(axis=1)
+    size = np.maximum(np.ceil(count / settings.pool_one_in), np.minimum(settings.pool_least, count // 2))
+    best_first = -np.sort(-np.where(good, scores, 0), axis=1)
+    total = np.sum(best_first * (np.arange(scores.shape[1]) < size[:, None]), axis=1)
+    return total / np.where(count > 0, size, np.nan)
+
+
+def _step(level: float) -> float:
+    """Settings are taken to 2^-16, the step of an integer score."""
+    return round(level * 2**16) / 2**16
+
+
+def _moving_mean(x: Floats, length: int, resting: float) -> Floats:
+    history = np.concatenate([np.full((length - 1, *x.shape[1:]), _step(resting)), x])
+    return sliding_window_view(history, length, axis=0).mean(axis=-1)
 
 
 def _runs_of(flags: NDArray[np.bool_], length: int, first: int) -> NDArray[np.bool_]:
@@ -26,36 +40,44 @@ def _runs_of(flags: NDArray[np.bool_], length: int, first: int) -> NDArray[np.bo
     return np.convolve(counted, np.ones(length))[: len(flags)] == length
 
 
-def _stretches(
-    times: Floats, pooled: Floats, qualities: NDArray[np.integer], window_s: float
-) -> list[tuple[NDArray[np.int64], float]]:
-    """The scored windows between faults, each lot with the time of the fault that ends it."""
-    scored = ~np.isnan(pooled)
-    waited = times - np.maximum.accumulate(np.where(scored, times, 0))
-    faulty = ~scored & (waited >= np.where((qualities == POP).any(axis=1), window_s + 6, 2))
-    cuts = [*np.flatnonzero(faulty), len(times)]
-    lots = [start + np.flatnonzero(scored[start:end]) for start, end in zip([0, *cuts], cuts, strict=False)]
-    return [(lot, end) for lot, end in zip(lots, [*times[faulty], math.inf], strict=True) if len(lot)]
+class FloatAlarm:
+    """Cuts windows of these times and qualities into lots, at each fault and each long loss."""
 
+    def __init__(
+        self, settings: AlarmSettings, window_s: float, times: Floats, qualities: NDArray[np.integer], gaps: Gaps = ()
+    ) -> None:
+        self._settings, self._times, self._good = settings, times, qualities == OK
+        gap_times, gap_lengths = np.reshape(gaps, (-1, 2)).T
+        order = np.argsort(np.append(times, gap_times), kind="stable")
+        t, lost = np.append(times, gap_times)[order], np.append(0 * times, gap_lengths)[order]
+        scored = np.append(self._good.any(axis=1), gap_times < 0)[order]
+        may_pass = np.append((qualities == POP).any(axis=1), gap_times >= 0)[order]
+        lost_since = np.cumsum(lost) - np.maximum.accumulate(np.where(scored, np.cumsum(lost), 0))
+        waited = t - np.maximum.accumulate(np.where(scored, t, 0)) - (lost_since - lost)
+        is_cut = ~scored & ((waited > np.where(may_pass, window_s + 6, 2) - 1e-6) | (lost_since > 6 + 1e-6))
+        cuts = [*np.flatnonzero(is_cut), len(t)]
+        lots = [order[start:end][scored[start:end]] for start, end in zip([0, *cuts], cuts, strict=False)]
+        self._lots = [(lot, end) for lot, end in zip(lots, [*t[is_cut], math.inf], strict=True) if len(lot)]
 
-def find_alarms(
-    times: Floats, pooled: Floats, qualities: NDArray[np.integer], settings: AlarmSettings, window_s: float
-) -> tuple[list[tuple[float, float]], Floats]:
-    """Each alarm's start and end (infinite if it never ends), and the smoothed scores.
+    def smoothed(self, scores: Floats) -> Floats:
+        """What the threshold is compared with, for scores (window, channel); NaN where no channel is good."""
+        s, smoothed = self._settings, np.full(len(scores), np.nan)
+        for lot, _ in self._lots:
+            own = np.where(self._good[lot], scores[lot], _step(s.resting_score))
+            pooled = pool_floats(_moving_mean(own, s.channel_smoothing, s.resting_score), self._good[lot], s)
+            smoothed[lot] = _moving_mean(pooled, s.smoothing, s.resting_score)
+        return smoothed
 
-    Settings are taken to 2^-16, the step of an integer score.
-    """
-    levels = (settings.threshold, settings.threshold * settings.release_share, settings.resting_score)
-    threshold, release, resting = (round(level * 2**16) / 2**16 for level in levels)
-    found, smoothed, ready_at = [], np.full(len(times), np.nan), 0.0
-    for lot, fault_time in _stretches(times, pooled, qualities, window_s):
-        history = np.append(np.full(settings.smoothing - 1, resting), pooled[lot])
-        smoothed[lot] = np.convolve(history, np.ones(settings.smoothing), "valid") / settings.smoothing
-        t, score, first = times[lot], smoothed[lot], 0
-        while len(on := np.flatnonzero(_runs_of(score >= threshold, settings.persistence, first) & (t >= ready_at))):
-            off = np.flatnonzero(_runs_of(score < release, settings.release_windows, on[0] + 1))
-            found.append((float(t[on[0]]), float(t[off[0]] if len(off) else fault_time)))
-            if not len(off):
-                break
-            first, ready_at = off[0] + 1, t[off[0]] + settings.refractory_s
-    return found, smoothed
+    def alarms(self, smoothed: Floats) -> list[tuple[float, float]]:
+        """Each alarm's start and end, which is infinite if it never ends."""
+        s, found, ready_at = self._settings, [], 0.0
+        for lot, cut_time in self._lots:
+            t, first = self._times[lot], 0
+            high, low = smoothed[lot] >= _step(s.threshold), smoothed[lot] < _step(s.threshold * s.release_share)
+            while len(on := np.flatnonzero(_runs_of(high, s.persistence, first) & (t > ready_at - 1e-6))):
+                off = np.flatnonzero(_runs_of(low, s.release_windows, on[0] + 1))
+                found.append((float(t[on[0]]), float(t[off[0]] if len(off) else cut_time)))
+                if not len(off):
+                    break
+                first, ready_at = off[0] + 1, t[off[0]] + s.refractory_s
+        return found

@@ -63,15 +63,15 @@ def band_pass(x: Floats, pipeline: Pipeline) -> Floats:
 class FrontEnd:
     """`filtered` is in microvolts at the pipeline's rate, one column a channel of the montage."""
 
-    def __init__(
-        self, counts: NDArray[np.int32], stream: StreamFormat, montage: Sequence[Derivation], pipeline: Pipeline
-    ) -> None:
+    def __init__(self, counts: Floats, stream: StreamFormat, montage: Sequence[Derivation], pipeline: Pipeline) -> None:
         self._counts, self._stream, self._pipeline = counts, stream, pipeline
         self._plus = [derivation.plus for derivation in montage]
         self._minus = [-1 if derivation.minus is None else derivation.minus for derivation in montage]
         inputs = remove_dc(mend_glitches(counts * np.array(stream.microvolts_per_count)), stream.rate_hz)
         raw = inputs[:, self._plus] - np.where(np.array(self._minus) < 0, 0, inputs[:, self._minus])
         notched = notch(raw, stream.rate_hz, pipeline.notch_hz)
+        mains = [hz for hz in pipeline.notch_hz if hz < 0.49 * stream.rate_hz]
+        self._mains_is_out_of_band = min(mains, default=math.inf) >= 0.75 * pipeline.rate_hz
         self._hum, self._steps = np.abs(raw - notched), np.abs(np.diff(notched, axis=0, prepend=0))
         self.filtered = band_pass(resample(notched, stream.rate_hz, pipeline.rate_hz), pipeline)
 
@@ -86,10 +86,12 @@ class FrontEnd:
         at_rail = np.mean((counts <= low + margin) | (counts >= high - margin), axis=0)
         electrode = np.append(np.select([at_rail >= 0.75, np.ptp(counts, axis=0) <= 1], [RAILED, FLAT], OK), OK)
         size, steps = np.abs(self.filtered[start:end]).mean(axis=0), self._steps[span]
+        clips = np.append(at_rail >= 1 / 8, False)
+        filtered_out = ~(clips[self._plus] | clips[self._minus]) & self._mains_is_out_of_band
         findings = (
             (electrode[self._plus] != OK, electrode[self._plus]),
             (electrode[self._minus] != OK, electrode[self._minus]),
-            (self._hum[span].mean(axis=0) > np.maximum(300, 20 * size), MAINS),
+            (self._hum[span].mean(axis=0) > np.maximum(300, np.where(filtered_out, 1000, 20) * size), MAINS),
             (size > 2000, RAILED),
             (steps.max(axis=0) > np.maximum(150, 20 * steps.mean(axis=0)), POP),
             (size < 0.5, FLAT),

@@ -1,23 +1,24 @@
 """The features of a whole recording, in floating point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus import Pipeline, StreamFormat
+from ictus import Gap, Pipeline, StreamFormat
 from ictus._fixed import FEATURE_LIMIT, ONE
 from ictus._montage import derive_montage
 from ictus._quality import OK
+from ictus._stream import Counts
 from ictus.measures import _CATALOGUE, _Kind, _parse_feature, _Stage
 from ictus_models._float_path.front_end import FrontEnd
+from ictus_models._float_path.gaps import stretches
 from ictus_models.reference import _apply_stage
 from ictus_models.reference import _Floats as Floats
 
 _Path = tuple[_Stage, ...]
-_Apply = Callable[[_Stage, Floats, float], tuple[Any, float]]
 _LIMIT = FEATURE_LIMIT / ONE
 
 
@@ -27,37 +28,53 @@ class FloatWindows(NamedTuple):
     """(window, channel, feature), in natural units."""
     qualities: NDArray[np.int64]
     filtered: Floats
+    """(sample, channel), in microvolts. Long gaps take no room in it."""
+    ends: NDArray[np.int64]
+    """Where each window ends in `filtered`."""
+    gaps: list[tuple[float, float]]
+    """The start and length, in seconds, of each gap that was not bridged."""
 
 
-def stream_features(
-    counts: NDArray[np.int32], stream: StreamFormat, pipeline: Pipeline, apply: _Apply = _apply_stage
-) -> FloatWindows:
-    """`apply` computes one view or measure; the benchmark puts a peer's in its place."""
-    front = FrontEnd(counts, stream, derive_montage(stream.labels), pipeline)
-    size, hop, channels = pipeline.window_samples, pipeline.hop_samples, front.filtered.shape[1]
-    ends = range(size, len(front.filtered) + 1, hop)
-    qualities = _qualities(front, size, hop)
+def stream_features(blocks: Counts | Iterable[Counts | Gap], stream: StreamFormat, pipeline: Pipeline) -> FloatWindows:
+    montage, size, hop = derive_montage(stream.labels), pipeline.window_samples, pipeline.hop_samples
+    filtered, qualities = np.empty((0, len(montage))), np.empty((0, len(montage)), np.int64)
+    ends: list[int] = []
+    samples, gaps = [], []
+    pieces = [blocks] if isinstance(blocks, np.ndarray) else blocks
+    for start, counts, lost in stretches(pieces, stream.rate_hz, pipeline.notch_hz):
+        starts = start + len(counts) + np.cumsum([0, *lost])
+        gaps += [(first / stream.rate_hz, count / stream.rate_hz) for first, count in zip(starts, lost, strict=False)]
+        if len(counts):
+            front = FrontEnd(counts, stream, montage, pipeline)
+            own_ends = range(size, len(front.filtered) + 1, hop)
+            samples += [start + front.inputs_for(end) for end in own_ends]
+            ends += [len(filtered) + end for end in own_ends]
+            filtered, qualities = (
+                np.vstack([filtered, front.filtered]),
+                np.vstack([qualities, _qualities(front, size, hop)]),
+            )
+    features = _features([filtered[end - size : end] for end in ends], qualities == OK, pipeline)
+    return FloatWindows(np.array(samples) / stream.rate_hz, features, qualities, filtered, np.array(ends), gaps)
+
+
+def _features(windows: Sequence[Floats], good: NDArray[np.bool_], pipeline: Pipeline) -> Floats:
     features = [_parse_feature(text) for text in pipeline.features]
     paths = list(dict.fromkeys((*feature.views, feature.measure) for feature in features))
     joint = [place for place, path in enumerate(paths) if _CATALOGUE[path[-1].name].kind is _Kind.JOINT]
     single = [place for place in range(len(paths)) if place not in joint]
-    values = np.zeros((len(ends), channels, len(paths)))
-    for row, end, good in zip(values, ends, qualities == OK, strict=True):
-        windows = front.filtered[end - size : end]
-        if joint and good.any():
-            row[:, joint] = _measure(windows[:, good], [paths[place] for place in joint], pipeline.rate_hz, apply)
-        for channel in np.flatnonzero(good):
-            row[channel, single] = _measure(
-                windows[:, channel].copy(), [paths[p] for p in single], pipeline.rate_hz, apply
-            )
+    values = np.zeros((*good.shape, len(paths)))
+    for row, window, usable in zip(values, windows, good, strict=True):
+        if joint and usable.any():
+            row[:, joint] = _measure(window[:, usable], [paths[place] for place in joint], pipeline.rate_hz)
+        for channel in np.flatnonzero(usable):
+            row[channel, single] = _measure(window[:, channel].copy(), [paths[p] for p in single], pipeline.rate_hz)
     columns = []
     for views, measure, contexts in features:
         column = values[:, :, paths.index((*views, measure))].clip(-_LIMIT, _LIMIT)
         for context in contexts:
-            column = _in_context(column, qualities == OK, context)
+            column = in_context(column, good, context)
         columns.append(column)
-    times = np.array([front.inputs_for(end) / stream.rate_hz for end in ends])
-    return FloatWindows(times, np.stack(columns, axis=2), qualities, front.filtered)
+    return np.stack(columns, axis=2)
 
 
 def _qualities(front: FrontEnd, size: int, hop: int) -> NDArray[np.int64]:
@@ -71,16 +88,16 @@ def _qualities(front: FrontEnd, size: int, hop: int) -> NDArray[np.int64]:
     return qualities[size // hop - 1 :]
 
 
-def _measure(window: Floats, paths: Sequence[_Path], rate_hz: float, apply: _Apply) -> list[float]:
+def _measure(window: Floats, paths: Sequence[_Path], rate_hz: float) -> list[float]:
     known: dict[_Path, tuple[Any, float]] = {(): (window, rate_hz)}
     for path in paths:
         for length in range(1, len(path) + 1):
             if path[:length] not in known:
-                known[path[:length]] = apply(path[length - 1], *known[path[: length - 1]])
+                known[path[:length]] = _apply_stage(path[length - 1], *known[path[: length - 1]])
     return [known[path][0] for path in paths]
 
 
-def _in_context(values: Floats, good: NDArray[np.bool_], stage: _Stage) -> Floats:
+def in_context(values: Floats, good: NDArray[np.bool_], stage: _Stage) -> Floats:
     if stage.name == "across":
         means = np.sum(values * good, axis=1) / np.maximum(good.sum(axis=1), 1)
         return np.broadcast_to(means[:, None], values.shape)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus import AlarmSettings, Detector, Event, Gap, Model, StreamFormat, Windows
-from ictus._alarm import NO_SCORE, Alarm
+from ictus._alarm import NO_SCORE, Decider
 from ictus._fixed import ONE
+from ictus._quality import FLAT, OK
 from ictus._stream import Counts, feed
 from ictus_models._cases import Case
 
@@ -62,16 +63,13 @@ class Outcome:
         """The alarms that another threshold would have given. Only a fault or the end cuts one short here."""
         if not len(self.scores) or self.scores.max() < round(settings.threshold * ONE):
             return []
-        alarm = Alarm(replace(settings, smoothing=1))  # the scores are smooth already
-        fault_starts = {fault.onset for fault in self.faults}
-        edges = []
-        for t, score in zip(self.times.tolist(), self.scores.tolist(), strict=True):
-            if score != NO_SCORE:
-                edges += [t] * alarm.update(t, score)
-            elif t in fault_starts:
-                edges += [t] * alarm.on
-                alarm.reset()
-        edges += [self.duration_s] * alarm.on
+        scored = self.scores != NO_SCORE
+        kept = scored | np.isin(self.times, [fault.onset for fault in self.faults])
+        decider = Decider(replace(settings, smoothing=1, channel_smoothing=1), 0, [""])  # the scores are smooth already
+        qualities = np.where(scored[kept, None], OK, FLAT).astype(np.int8)
+        events, _ = decider.decide(self.times[kept], self.scores[kept, None], qualities)
+        edges = [event.t for event in events if event.kind.startswith("alarm")]
+        edges += [self.duration_s] * (len(edges) % 2)
         return [Episode(onset, offset, {}) for onset, offset in zip(edges[::2], edges[1::2], strict=True)]
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ictus import AlarmSettings, IctusError
-from ictus._alarm import NO_SCORE, Alarm, pool
+from ictus._alarm import NO_SCORE, Decider, window_scores
 from ictus_tools._validate import check_alarm_on_wandering_scores
 from support.detectors import loudness_model
 
@@ -14,8 +14,9 @@ SETTINGS = AlarmSettings(0.5, smoothing=1, persistence=3, release_share=0.5, rel
 
 
 def edges(scores, settings=SETTINGS):
-    alarm = Alarm(settings)
-    return [t for t, score in enumerate(scores) if alarm.update(t, round(score * 65536))]
+    column = np.rint(np.array(scores)[:, None] * 65536).astype(np.int32)
+    events, _ = Decider(settings, 4, ["ch"]).decide(np.arange(len(scores), dtype=float), column, 0 * column)
+    return [event.t for event in events]
 
 
 def test_persistence_needs_windows_in_a_row():
@@ -38,7 +39,15 @@ def test_smoothing_starts_from_the_resting_score():
 def test_pooling_takes_the_best_share_of_the_good_channels():
     scores = np.array([[10, 50, 30, 90, 70]] * 3, np.int32)
     good = np.array([[1, 1, 1, 1, 1], [1, 1, 1, 0, 0], [0, 0, 0, 0, 0]], bool)
-    assert pool(scores, good, AlarmSettings(pool_one_in=3)).tolist() == [80, 50, NO_SCORE]
+    pooled = window_scores(AlarmSettings(pool_one_in=3, smoothing=1), 4, np.arange(3.0), scores, ~good)
+    assert pooled.tolist() == [80, 50, NO_SCORE]
+
+
+def test_smoothing_each_channel_keeps_what_stays_and_thins_what_wanders():
+    settings = AlarmSettings(pool_least=1, smoothing=1, resting_score=0, channel_smoothing=4)
+    wandering, staying = 1000 * np.eye(4, dtype=np.int32), np.array([[1000, 0, 0, 0]] * 4, np.int32)
+    last = [window_scores(settings, 4, np.arange(4.0), scores, 0 * scores)[-1] for scores in (wandering, staying)]
+    assert last == [250, 1000]
 
 
 @settings(max_examples=6)
@@ -48,6 +57,7 @@ def test_pooling_takes_the_best_share_of_the_good_channels():
         threshold=st.floats(0.3, 0.9),
         pool_one_in=st.integers(1, 4),
         smoothing=st.integers(1, 8),
+        channel_smoothing=st.integers(1, 6),
         resting_score=st.floats(0, 1),
         persistence=st.integers(1, 4),
         release_windows=st.integers(1, 6),
@@ -56,8 +66,10 @@ def test_pooling_takes_the_best_share_of_the_good_channels():
 )
 def test_any_settings_give_the_events_of_the_reference_alarm(alarm):
     model = loudness_model()
-    pooling, events = check_alarm_on_wandering_scores(replace(model, _manifest=replace(model._manifest, alarm=alarm)))
-    assert pooling.passed and events.passed and events.compared > 50
+    pooling, smoothing, events = check_alarm_on_wandering_scores(
+        replace(model, _manifest=replace(model._manifest, alarm=alarm))
+    )
+    assert pooling.passed and smoothing.passed and events.passed and events.compared > 50
 
 
 @pytest.mark.parametrize("bad", [{"threshold": 0}, {"threshold": float("nan")}, {"smoothing": 0}, {"refractory_s": -1}])

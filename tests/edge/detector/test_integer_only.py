@@ -2,30 +2,23 @@ import importlib
 import pkgutil
 import re
 
-import numba
+import numpy as np
 import pytest
 
 import ictus
 from ictus import Pipeline
-from ictus._detector import Extractor, step
-from ictus._fixed import Kernel, Primitive, kernel
+from ictus._alarm import decide_windows
+from ictus._detector import NO_COUNTS, Extractor, step
+from ictus._fixed import Kernel, Primitive, kernel, lower_entry
 from ictus.measures._entry import CATALOGUE
-from support.detectors import noise_with_bursts, stream
+from support.detectors import stream
 
 FLOAT_TYPE = re.compile(r"(?<![\w.%@\"])(half|bfloat|float|double|fp128|x86_fp80)(?![\w.\"])")
 
 
-def compiled_afresh(kernel, signature):
-    """The kernel's LLVM IR with all that it calls, and no Python wrapper. numba shows none for a cached kernel."""
-    fresh = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(kernel.function)
-    fresh.compile(signature)
-    return fresh.inspect_llvm(signature)
-
-
 @pytest.fixture(scope="module")
 def step_ir():
-    list(Extractor(Pipeline(["power"]), stream()).push(noise_with_bursts(5)))
-    return compiled_afresh(step, step.compiled.signatures[0])
+    return lower_entry(step, (NO_COUNTS, 0, Extractor(Pipeline(["power"]), stream()).machine))[0]
 
 
 def test_the_compiled_step_holds_no_float(step_ir):
@@ -43,16 +36,20 @@ def test_the_search_sees_a_float_that_slips_in():
     def divides(x):
         return int(x[0] / x[1])
 
-    assert FLOAT_TYPE.search(compiled_afresh(divides, (numba.int64[::1],)))
+    assert FLOAT_TYPE.search(lower_entry(divides, [np.ones(2, np.int64)])[0])
 
 
 def test_step_reaches_every_kernel_of_the_signal_path():
-    reached, waiting = set(), {step}
+    reached, waiting = set(), {step, decide_windows}
     while waiting:
         reached |= waiting
-        used = [each for user in waiting for each in (user.uses if isinstance(user, Kernel) else user.kernels)]
-        waiting = {each for each in used if isinstance(each, Primitive)} - reached
+        used = [each for user in waiting for each in (user.uses if isinstance(user, Kernel) else user.kernels())]
+        waiting = {each for each in used if isinstance(each, Kernel | Primitive)} - reached
     names = [module.name for module in pkgutil.walk_packages(ictus.__path__, "ictus.")]
-    modules = [importlib.import_module(name) for name in names if re.match(r"ictus.(_fixed|_signal|measures)", name)]
+    modules = [
+        importlib.import_module(name)
+        for name in names
+        if re.match(r"ictus.(_fixed|_signal|measures|_classify|_alarm)", name)
+    ]
     defined = {value for module in modules for value in vars(module).values() if isinstance(value, Kernel)}
     assert {entry.kernel for entry in CATALOGUE.values()} <= defined <= reached

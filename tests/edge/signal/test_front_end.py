@@ -53,8 +53,10 @@ def test_the_ring_holds_what_the_float_front_end_gives(rate_hz, target_hz):
     counts, source = noise_with_bursts(9, [(3, 9)], rate_hz=rate_hz), stream(1, rate_hz)
     extractor = Extractor(pipeline, source)
     list(extractor.push(counts))
-    ring = np.roll(extractor.signal.rings[0], -extractor.signal.clock["head"][0]) / 256
-    assert np.abs(ring - stream_features(counts, source, pipeline).filtered[-len(ring) :, 0]).max() < 0.5
+    signal = extractor.machine.signal
+    ring = np.roll(signal.rings[0], -signal.clock["head"][0]) / 256
+    filtered = stream_features(counts[: len(counts) - signal.clock["waiting"][0]], source, pipeline).filtered
+    assert np.abs(ring - filtered[-len(ring) :, 0]).max() < 0.5
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def spoiled(kind):
     elif kind == "railed":
         counts[DURING] = RAIL
     elif kind == "mains":
-        counts += DURING * 5000 / SCALE * np.sin(2 * np.pi * 50 * T)
+        counts += DURING * 50_000 / SCALE * np.sin(2 * np.pi * 50 * T)
     elif kind == "pop":
         counts += DURING * 1500 / SCALE * np.exp(-((T - 10.1) % 1.5) / 0.2)
     return counts.astype(np.int32)[:, None]

@@ -52,7 +52,7 @@ def test_every_build_that_this_processor_runs_gives_numbas_scores(deployed, nati
     network = compile_graph(model._content, rows.shape[1]).network
     for library in (fastest_library(deployed(native)), Library(deployed(native) / f"lib/libictus-{native}.so")):
         scores = np.zeros_like(expected)
-        assert library.bind("classify", rows, scores, network)() == len(rows)
+        assert library.bind("classify", rows, scores, network)((rows, scores)) == len(rows)
         assert np.array_equal(scores, expected)
         with pytest.raises(IctusError, match="not built from"):
             library.bind("classify", rows.astype(np.int64), scores, network)

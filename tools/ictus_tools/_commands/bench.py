@@ -41,7 +41,7 @@ def execute(args: argparse.Namespace) -> int:
         ("state, bytes a channel", detector.state_bytes / CHANNELS, _MOST_STATE_BYTES),
         (
             "the same with all tables and scratch",
-            detector._extractor.all_bytes / CHANNELS,
+            detector._runner.all_bytes / CHANNELS,
             None,
         ),
     ]

@@ -61,14 +61,21 @@ def _sources(args: argparse.Namespace) -> list[tuple[str, Any]]:
 
 
 def _report(model: Model, comparisons: list["Comparison"]) -> bool:
-    from ictus_tools._validate import MOVED_S, Check, check_alarm_on_wandering_scores, check_known_answers, merged
+    from ictus_tools._validate import (
+        MOVED_S,
+        Check,
+        check_alarm_on_wandering_scores,
+        check_gaps,
+        check_known_answers,
+        merged,
+    )
 
     found = [check for comparison in comparisons for check in comparison.checks]
     if not found:
         raise IctusError(comparisons[0].notes[0])
     windows = sum(comparison.windows for comparison in comparisons)
     differing = sum(comparison.disagreements for comparison in comparisons) / max(windows, 1)
-    checks = merged([*found, *check_alarm_on_wandering_scores(model), check_known_answers(model)])
+    checks = merged([*found, *check_gaps(model), *check_alarm_on_wandering_scores(model), check_known_answers(model)])
     checks.append(Check("window decisions, share that differs", windows, differing, round(1 - _LEAST_AGREEMENT, 6)))
     rows = [
         [

@@ -5,58 +5,33 @@ This runs as a program of its own, under `NUMBA_OPT=0`: optimised code would hav
 
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, count, islice
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
-import numpy as np
-from numba.extending import intrinsic
 
 from ictus import Pipeline, StreamFormat
-from ictus._classify import Builder, Linear, classify
-from ictus._detector import Extractor, step
-from ictus._fixed import SOURCES_SYMBOL, Argument, entry_symbols, signature, sources_checksum
+from ictus._alarm import WINDOWS_EXAMPLE, decide_windows
+from ictus._classify import NO_NETWORK, ROWS_EXAMPLE, classify
+from ictus._detector import NO_COUNTS, Extractor, step
+from ictus._fixed import SOURCES_SYMBOL, Argument, entry_symbols, lower_entry, signature, sources_checksum
 
 
 def _examples() -> dict[Any, Sequence[Argument]]:
     """Arguments of the right kind for each kernel that Python calls. The library checks the real ones against them."""
-    e = Extractor(Pipeline(["line_length"]), StreamFormat(250, ["ch1"]))
-    rows = np.empty((0, 0), np.int32)
+    machine = Extractor(Pipeline(["line_length"]), StreamFormat(250, ["ch1"])).machine
     return {
-        step: (rows, e.signal, e.measuring, e._features, e._qualities, e._ends),
-        classify: (rows, rows, Builder(1).finish(Linear.of(0, 1))),
+        step: (NO_COUNTS, 0, machine),
+        classify: (*ROWS_EXAMPLE, NO_NETWORK),
+        decide_windows: (*WINDOWS_EXAMPLE, machine.deciding),
     }
 
 
-def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    """Emit the code that makes an array, or a tuple of them, from the next words of the table."""
-    if isinstance(kind, numba.types.BaseTuple):
-        return context.make_tuple(builder, kind, [_rebuild(context, builder, member, words) for member in kind])
-    array = context.make_array(kind)(context, builder)
-    address, *shape = islice(words, 1 + kind.ndim)
-    itemsize = context.get_constant(numba.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    strides = [*accumulate(reversed(shape[1:]), builder.mul, initial=itemsize)][::-1]
-    data = builder.inttoptr(address, array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=itemsize, meminfo=None)
-    return array._getvalue()
-
-
 def _entry_module(kernel: Any, arguments: Sequence[Argument]) -> llvm.ModuleRef:
-    kinds = numba.typeof(tuple(arguments))
-
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        places = (builder.gep(values[0], [context.get_constant(numba.int32, place)]) for place in count())
-        return _rebuild(context, builder, kinds, map(builder.load, places))
-
-    unpack = intrinsic(lambda _, table: (kinds(table), generate))
-    types = numba.int64(numba.types.CPointer(numba.int64))
-    entry = numba.njit(types, error_model="numpy", _nrt=False)(lambda table: kernel(*unpack(table)))
-    compiled = entry.overloads[types.args]
-    module = llvm.parse_assembly(compiled.library.get_llvm_str())
-    module.get_function(compiled.fndesc.mangled_name).name = entry_symbols(kernel.function.__name__)[0]
+    text, name = lower_entry(kernel, arguments)
+    module = llvm.parse_assembly(text)
+    module.get_function(name).name = entry_symbols(kernel.function.__name__)[0]
     return module
 
 

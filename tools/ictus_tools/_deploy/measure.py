@@ -5,9 +5,8 @@ import subprocess
 import sys
 import time
 import venv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,14 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ictus import Detector, Model, load_model
-from ictus._classify import classify as classify_kernel
-from ictus._classify import compile_graph
+from ictus import load_model
 from ictus._cli import CHECK_FAILED, DONE
 from ictus._deployed import peak_memory_mb
-from ictus._fixed import Library, fastest_library
 from ictus._folder import this_machine
-from ictus._stream import Counts
 from ictus_sim import synthetic_recording
 from ictus_sim._board import VirtualBoard
 from ictus_tools._deploy.assembly import deploy
@@ -38,11 +33,10 @@ class Figure(NamedTuple):
     limit: float
     unit: str
     detail: str = ""
-    at_least: bool = False
 
     @property
     def met(self) -> bool:
-        return self.value >= self.limit if self.at_least else self.value <= self.limit
+        return self.value <= self.limit
 
 
 def bare_python(folder: Path, *extra: str) -> Path:
@@ -89,30 +83,6 @@ def folder_mb(folder: Path) -> float:
     return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / (1 << 20)
 
 
-def _speed(library: Library, model: Model) -> float:
-    """Both kernels on the same blocks, turn about, by the least processor time of each."""
-    extractor = Detector(model, _RECORDING.format, engine="integer")._extractor
-    blocks = [block for block in _RECORDING.blocks(1000) if isinstance(block, np.ndarray)]
-    features = extractor._features
-    rows = features.reshape(-1, features.shape[-1])
-    scores = np.empty((len(rows), len(model.classes)), np.int32)
-    network = compile_graph(model._content, rows.shape[1]).network
-
-    def seconds(step: Callable[[Counts], int], classify: Callable[[Counts, Counts], int]) -> float:
-        begun = time.process_time()
-        for block in blocks:
-            classify(rows[: step(block) * features.shape[1]], scores)
-        return time.process_time() - begun
-
-    step = library.bind(
-        "step", blocks[0], extractor.signal, extractor.measuring, features, extractor._qualities, extractor._ends
-    )
-    ahead = partial(seconds, step, library.bind("classify", rows, scores, network))
-    just_in_time = partial(seconds, extractor._step, partial(classify_kernel, network=network))
-    times = np.array([(just_in_time(), ahead()) for _ in range(3 * _REPEATS)]).min(axis=0)
-    return float(times[0] / times[1])
-
-
 def measure(scratch: Path) -> Iterator[Figure]:
     model, folder = load_model(), scratch / "folder"
     deploy(model, this_machine(), folder)
@@ -124,8 +94,6 @@ def measure(scratch: Path) -> Iterator[Figure]:
     ahead, numba = map(statistics.median, zip(*pairs, strict=True))
     yield Figure("start to first sample", ahead / numba, 1 / 3, "of numba's", f"{ahead:.2f} s and {numba:.2f} s")
     yield Figure("the folder", folder_mb(folder), 2, "MB")
-    library = fastest_library(folder)
-    yield Figure("speed of the library", _speed(library, model), 0.8, "of numba's", library.file.name, at_least=True)
 
 
 def main() -> int:
@@ -133,7 +101,7 @@ def main() -> int:
     missed = False
     with TemporaryDirectory() as scratch:
         for figure in measure(Path(scratch)):
-            target = f"at {'least' if figure.at_least else 'most'} {figure.limit:.2g}"
+            target = f"at most {figure.limit:.2g}"
             verdict = "met" if figure.met else "MISSED"
             print(f"{figure.name:40}{figure.value:6.2f} {figure.unit:12}{target:14}{verdict:8}{figure.detail}".rstrip())
             missed |= not figure.met

@@ -24,7 +24,7 @@ def lower_kernels() -> bytes:
         bitcode = Path(scratch, "kernels.bc")
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
         # A cache of its own, or numba would mix unoptimised kernels with those that it runs.
-        environment |= {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": scratch}
+        environment |= {"NUMBA_OPT": "0", "NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": scratch, "ICTUS_LANES": "4"}
         _run_module("ictus_tools._deploy.lowering", [str(bitcode)], environment, scratch)
         return bitcode.read_bytes()
 

@@ -6,16 +6,17 @@ from dataclasses import astuple, dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus import Gap, IctusError, Model, Windows
-from ictus._alarm import NO_SCORE, SEIZURE
+from ictus import Gap, IctusError, Model, StreamFormat, Windows
+from ictus._alarm import SEIZURE
 from ictus._classify import OnnxClassifier
 from ictus._fixed import ONE
 from ictus._quality import OK
+from ictus._stream import Counts
 from ictus.measures import _parse_feature
 from ictus_models._cases import Labelled
-from ictus_models._float_path import FloatWindows, find_alarms, pool_floats, stream_features
+from ictus_models._float_path import FloatAlarm, FloatWindows, stream_features
 from ictus_models._scoring import detect
-from ictus_tools._validate.alarm import check_alarm
+from ictus_tools._validate.alarm import MOVED_S, as_floats, check_alarm, check_margins
 from ictus_tools._validate.checks import Check, merged
 from ictus_tools._validate.classifier import check_integer_engine
 from ictus_tools._validate.kernels import check_window
@@ -23,7 +24,6 @@ from ictus_tools._validate.kernels import check_window
 MOST_SAMPLES = 40_000_000
 """Of all channels together: the float path holds a recording in memory."""
 
-MOVED_S = 2
 _WINDOWS_CHECKED = 6
 _FEATURE_DRIFT = 0.05
 
@@ -37,48 +37,59 @@ class Comparison:
     notes: list[str] = field(default_factory=list)
 
 
-def _counts(recording: Labelled) -> tuple[NDArray[np.int32], bool]:
-    """The first samples, with any gaps closed up, and whether that is all of them."""
-    blocks: list[NDArray[np.int32]] = []
+def _blocks(recording: Labelled) -> tuple[list[Counts | Gap], bool]:
+    """The first blocks and gaps, and whether that is all of them."""
+    blocks: list[Counts | Gap] = []
     size = 0
     for block in recording.blocks():
         if size >= MOST_SAMPLES:
-            return np.concatenate(blocks), False
-        if not isinstance(block, Gap):
-            blocks.append(block)
-            size += block.size
-    return np.concatenate(blocks), True
+            return blocks, False
+        blocks.append(block)
+        size += 0 if isinstance(block, Gap) else block.size
+    return blocks, True
 
 
 def compare_recording(model: Model, name: str, open_recording: Callable[[], Labelled]) -> Comparison | str:
     """A comparison, or the reason that the recording could not be read."""
     try:
         recording = open_recording()
-        counts, whole = _counts(recording)
+        blocks, whole = _blocks(recording)
     except IctusError as error:
         return str(error)
+    return compare_blocks(model, name, recording.format, blocks, whole=whole)
+
+
+def compare_blocks(
+    model: Model, name: str, stream: StreamFormat, blocks: Sequence[Counts | Gap], *, whole: bool = True
+) -> Comparison:
     batches: list[Windows] = []
-    outcome = detect(model, recording.format, [counts], engine="onnx", on_windows=batches.append)
+    outcome = detect(model, stream, blocks, engine="onnx", on_windows=batches.append)
     if not batches:
         return Comparison(notes=[f"{name}: shorter than one window, so not compared"])
     ours = Windows(*map(np.concatenate, zip(*map(astuple, batches), strict=True)))
-    theirs = stream_features(counts, recording.format, model.pipeline)
+    theirs = stream_features(blocks, stream, model.pipeline)
     timing = np.abs(ours.times - theirs.times).max() if len(ours.times) == len(theirs.times) else np.inf
     checks = [Check("window times, s", len(ours.times), float(timing), 0.02)]
     if not checks[0].passed:
         return Comparison(checks)
 
     seizure = model.classes.index(SEIZURE)
-    checks += _check_kernels(model, theirs, len(counts))
+    checks += _check_kernels(model, theirs, round(outcome.duration_s * stream.rate_hz))
     checks += check_integer_engine(model, ours.features, ours.class_scores)
-    checks += check_alarm(model, ours.times, ours.class_scores[..., seizure], ours.qualities)
+    checks += check_alarm(
+        model, ours.times, ours.class_scores[..., seizure], ours.qualities, ours.scores, outcome.events, theirs.gaps
+    )
     checks += _check_features(model, ours, theirs)
 
     classifier = OnnxClassifier(model._content)
     scores = np.array([classifier.probabilities(rows) for rows in (theirs.features * ONE).astype(np.float32)], float)
-    pooled = pool_floats(scores[..., seizure], theirs.qualities, model.alarm)
-    alarms, smoothed = find_alarms(theirs.times, pooled, theirs.qualities, model.alarm, model.pipeline.window_s)
-    margins = np.where(ours.scores == NO_SCORE, np.nan, ours.scores / ONE) - outcome.threshold
+    reference = FloatAlarm(model.alarm, model.pipeline.window_s, theirs.times, theirs.qualities, theirs.gaps)
+    smoothed = reference.smoothed(scores[..., seizure])
+    alarms = reference.alarms(smoothed)
+    checks.append(
+        check_margins(model, [alarm[:2] for alarm in outcome.alarms], reference, smoothed, outcome.duration_s)
+    )
+    margins = as_floats(ours.scores) - outcome.threshold
     float_margins = smoothed - model.alarm.threshold
     differ = ((margins >= 0) != (float_margins >= 0)) | (np.isnan(margins) != np.isnan(float_margins))
     onsets = [alarm.onset for alarm in outcome.alarms], [onset for onset, _ in alarms]
@@ -90,9 +101,9 @@ def compare_recording(model: Model, name: str, open_recording: Callable[[], Labe
 
 def _check_kernels(model: Model, theirs: FloatWindows, first_turn: int) -> Iterator[Check]:
     size = model.pipeline.window_samples
-    starts = np.unique(np.linspace(0, len(theirs.times) - 1, _WINDOWS_CHECKED).astype(int)) * model.pipeline.hop_samples
-    for turn, start in enumerate(starts.tolist(), first_turn):
-        yield from check_window(theirs.filtered[start : start + size].clip(-32767, 32767), model.pipeline, turn)
+    ends = np.unique(theirs.ends[np.linspace(0, len(theirs.ends) - 1, _WINDOWS_CHECKED).astype(int)])
+    for turn, end in enumerate(ends.tolist(), first_turn):
+        yield from check_window(theirs.filtered[end - size : end].clip(-32767, 32767), model.pipeline, turn)
 
 
 def _check_features(model: Model, ours: Windows, theirs: FloatWindows) -> Iterator[Check]:

@@ -1,0 +1,38 @@
+"""The arrays that this stage's set-up and kernels agree on. Scores are Q16.16, and times are ticks of any one clock."""
+
+from typing import NamedTuple
+
+from ictus._fixed import Ints, record
+
+NO_SCORE = -1
+"""Stands for the score of a window in which no channel was good."""
+
+RULES = record(
+    "threshold release resting pool_one_in pool_least persistence release_windows "
+    "refractory fault_after patience passing"
+)
+STATE = record("on faulty score peak streak ready_at scored_at lost turn channel_turn events")
+
+EVENT = record("kind time value detail")
+ALARM_ON, ALARM_OFF, SIGNAL_FAULT, SIGNAL_OK, GAP = range(5)
+"""An event's `value` and `detail`: the score and how many channels drove it; the peak and the reason; nothing and the
+cause; nothing; the samples lost and whether they were bridged."""
+
+QUIET, BY_FAULT, BY_GAP, BY_END = range(4)
+
+EVENTS_A_WINDOW = 3
+"""The most that one window or one gap can add."""
+
+
+class Deciding(NamedTuple):
+    """`channel_notes` has a row for each event: the channels that drove an alarm, or the qualities behind a fault."""
+
+    rules: Ints
+    state: Ints
+    recent: Ints
+    channel_recent: Ints
+    events: Ints
+    channel_notes: Ints
+    # Scratch
+    levels: Ints
+    ranked: Ints

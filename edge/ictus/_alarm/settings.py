@@ -1,0 +1,43 @@
+"""What a model asks of pooling and the alarm."""
+
+from dataclasses import dataclass
+
+from ictus._checks import whole
+from ictus._errors import IctusError
+
+_MAX_WINDOWS = 3600
+
+
+@dataclass(frozen=True)
+class AlarmSettings:
+    """How channel scores become an alarm.
+
+    A window's score is the mean of its best good channels: one in `pool_one_in`, rounded up, and at least `pool_least`
+    as far as that is no more than half. It is averaged over `smoothing` windows, with `resting_score` for those before
+    a start or a fault. The alarm starts after `persistence` windows in a row at `threshold` or above. It ends after
+    `release_windows` in a row below `release_share` of the threshold, and then cannot start for `refractory_s`.
+
+    Before pooling, each channel's score is averaged over `channel_smoothing` windows, with `resting_score` for those in
+    which it was not good. A seizure stays on its channels, and much else does not.
+    """
+
+    threshold: float = 0.5
+    pool_one_in: int = 9
+    pool_least: int = 2
+    smoothing: int = 4
+    resting_score: float = 0.25
+    persistence: int = 2
+    release_share: float = 0.6
+    release_windows: int = 5
+    refractory_s: float = 10
+    channel_smoothing: int = 1
+
+    def __post_init__(self) -> None:
+        for name in ("threshold", "release_share"):
+            if not 0 < getattr(self, name) <= 1:
+                raise IctusError(f"{name} must be above 0 and at most 1, not {getattr(self, name)!r}")
+        for name in ("pool_one_in", "pool_least", "smoothing", "persistence", "release_windows", "channel_smoothing"):
+            whole(name, getattr(self, name), 1, _MAX_WINDOWS)
+        for name, most in (("resting_score", 1), ("refractory_s", 3600)):
+            if not 0 <= getattr(self, name) <= most:
+                raise IctusError(f"{name} must be 0 to {most}, not {getattr(self, name)!r}")
