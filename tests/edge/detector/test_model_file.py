@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ictus import Detector, IctusError, Pipeline, load_model
+from ictus import AlarmSettings, Detector, IctusError, Pipeline, load_model
 from ictus._classify import OnnxClassifier, container
 from ictus._detector import parse_model
 from support.detectors import loudness_model, stream
@@ -33,7 +33,7 @@ def edited(change_graph=None, change_manifest=None):
         (lambda: loudness_model()._content[:-40], "damaged"),
         (lambda: loudness_model()._content.replace(b'"threshold":0.5', b'"threshold":0.9'), "checksum"),
         (lambda: onnx.helper.make_model(onnx.helper.make_graph([], "g", [], [])).SerializeToString(), "ictus export"),
-        (lambda: edited(change_manifest=lambda m: m.update(format_version=2)), "version 3.*upgrade"),
+        (lambda: edited(change_manifest=lambda m: m.update(format_version=3)), "version 3.*upgrade"),
         (lambda: edited(change_manifest=lambda m: m.pop("alarm")), "manifest is damaged"),
         (lambda: edited(change_manifest=lambda m: m.update(known_inputs=[[1e30]] * 2)), "known answers"),
         (lambda: edited(change_manifest=lambda m: m["pipeline"].update(window_s=1e9)), "32768 samples"),
@@ -103,3 +103,11 @@ def test_any_damaged_byte_is_refused_or_harmless(place, flip):
 def test_a_bad_feature_is_refused_with_its_cause(feature, cause):
     with pytest.raises(IctusError, match=cause):
         Pipeline([feature])
+
+
+@pytest.mark.parametrize(("windows", "version"), [(1, 1), (4, 2)])
+def test_only_a_model_that_smooths_each_channel_needs_format_2(windows, version):
+    model = loudness_model(AlarmSettings(channel_smoothing=windows))
+    stored = json.loads(container.metadata_of(model._content)[container.MANIFEST_KEY])
+    assert (stored["format_version"], "channel_smoothing" in stored["alarm"]) == (version, version == 2)
+    assert model.alarm.channel_smoothing == windows

@@ -8,8 +8,8 @@ from ictus import Gap, Model, StreamFormat
 from ictus._detector import Extractor
 from ictus._fixed import ONE
 from ictus._quality import OK
-from ictus_models._float_path import stream_features
 from ictus._stream import Counts, feed
+from ictus_models._float_path import stream_features
 from ictus_sim import synthetic_recording
 from ictus_tools._validate.checks import Check
 from ictus_tools._validate.recording import compare_blocks
@@ -35,7 +35,10 @@ def check_gaps(model: Model) -> list[Check]:
         Gap(len(part)) if is_lost[0] else part
         for part, is_lost in zip(np.split(counts, edges), np.split(lost, edges), strict=True)
     ]
-    return [_check_bridging(model, recording.format, blocks), *compare_blocks(model, "gaps", recording.format, blocks).checks]
+    return [
+        _check_bridging(model, recording.format, blocks),
+        *compare_blocks(model, "gaps", recording.format, blocks).checks,
+    ]
 
 
 def _check_bridging(model: Model, stream: StreamFormat, blocks: list[Counts | Gap]) -> Check:
