@@ -105,7 +105,7 @@ class Library:
 def bind(kernel: Any, examples: Sequence[Argument], *fixed: Argument) -> Callable[[tuple[Argument, ...]], int]:
     """`kernel`, compiled, with its `fixed` last arguments filled in.
 
-    A call gives the first ones, as one tuple. They must be contiguous, and of the kinds of the `examples`: nothing checks that.
+    A call gives the first ones as one tuple: contiguous, and of the kinds of the `examples`. Nothing checks that.
     """
     if library := deployed_library():
         return library.bind(kernel.function.__name__, *examples, *fixed)
