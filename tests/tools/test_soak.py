@@ -11,6 +11,7 @@ from ictus._station import Gauges
 from ictus_sim._board import Account
 from ictus_sim._synthetic import synthetic_recording
 from ictus_tools._soak import Plan, findings, probe
+from ictus_tools._soak.referee import Verdicts
 
 PLAN = Plan(86_400, "native")
 
@@ -21,8 +22,7 @@ def test_a_short_soak_passes():
     )
     assert soak.returncode == 0, soak.stdout + soak.stderr
     passed = [line.split()[1] for line in soak.stdout.splitlines() if line.startswith("ok")]
-    assert passed == ["time", "losses", "memory", "drift", "upkeep"]
-    assert "counter wraps: 1\n" in soak.stdout
+    assert passed == ["rule", "outputs", "time", "losses", "memory", "drift", "upkeep"]
 
 
 @pytest.mark.parametrize("drifts", [False, True])
@@ -43,10 +43,14 @@ def test_the_drift_check_sees_a_gain_that_is_off_by_one_in_a_hundred(monkeypatch
 @pytest.mark.parametrize(
     "finding",
     [
-        findings.clock(Gauges(received=90, lost=9), Account(100), PLAN),
-        findings.losses(Gauges(lost=9), Account(100, 10, 5), PLAN, journaled=9),
-        findings.losses(Gauges(lost=16), Account(100, 10, 5), PLAN, journaled=16),
-        findings.losses(Gauges(lost=12), Account(100, 10, 5), PLAN, journaled=11),
+        findings.clock(Gauges(received=90, lost=9), Account(100), timed=0),
+        findings.clock(Gauges(received=90, lost=10), Account(100, uncounted=5), timed=4),
+        findings.losses(Gauges(lost=9), Account(100, 10, 5), PLAN, timed=0, journaled=9),
+        findings.losses(Gauges(lost=16), Account(100, 10, 5), PLAN, timed=0, journaled=16),
+        findings.losses(Gauges(lost=12), Account(100, 10, 5), PLAN, timed=0, journaled=11),
+        findings.rule(Verdicts(unheard=PLAN.scenes[:2]), beyond_the_model=PLAN.scenes[:1]),
+        findings.rule(Verdicts(false_faults=["link_poor"]), []),
+        findings.outputs(Verdicts(stale=["flaky"]), 1, 1),
         findings.memory(100, 102.1),
         findings.memory(np.inf, 0),
         findings.upkeep(Counter(alarm_on=2, clip_saved=1), 1, 1, 10),

@@ -4,57 +4,13 @@ import multiprocessing
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from ictus_sim._board import Episode, Faults, VirtualBoard
-from ictus_sim._synthetic import synthetic_recording
+from ictus_tools._soak.eeg import Eeg
+from ictus_tools._soak.plan import RATE_HZ, Plan
 
-RATE_HZ = 250
-_SEIZURE_FIRST_S, _SEIZURE_EVERY_S, _SEIZURE_S = 1200, 5400, 40
-_OUTAGES = 6
-
-
-@dataclass(frozen=True)
-class Plan:
-    duration_s: int
-    protocol: str
-    seed: int = 0
-
-    @property
-    def seizures(self) -> list[tuple[int, int]]:
-        onsets = range(_SEIZURE_FIRST_S, self.duration_s - 2 * _SEIZURE_S, _SEIZURE_EVERY_S)
-        return [(onset, onset + _SEIZURE_S) for onset in onsets]
-
-    @property
-    def counter_lap(self) -> int:
-        return 1 << 32 if self.is_native else 256
-
-    @property
-    def first_counter(self) -> int:
-        """Such that even a 32-bit counter wraps, half-way."""
-        return -(self.duration_s * RATE_HZ // 2) % self.counter_lap if self.is_native else 0
-
-    @property
-    def is_native(self) -> bool:
-        """Faster than life, no clock can measure an outage. Only native's counter can, so only it is given any."""
-        return self.protocol == "native"
-
-    @property
-    def faults(self) -> Faults:
-        """Long gaps empty the detector's filters and would hide drift, so they all come in the first seventh."""
-        step_s = self.duration_s / 7 / _OUTAGES
-        times = [step_s * (index + 0.5) for index in range(min(_OUTAGES, 1 + self.duration_s // 86_400))]
-        return Faults(
-            lose_bytes=3e-6,
-            flip_bytes=3e-6,
-            insert_bytes=3e-6,
-            lose_packets=1e-3,
-            bursts=[Episode(0.1, per_hour=6), *(Episode(30 if self.is_native else 0.8, at_s) for at_s in times)],
-            stalls=[Episode(2.5, per_hour=1 / 24)],
-            unplugs=[Episode(0.5, at_s + step_s / 4) for at_s in times if self.is_native],
-            seed=self.seed,
-        )
+_SILENT_S = 2.5  # of real time, and long enough to lose the link
 
 
 @contextmanager
@@ -73,10 +29,31 @@ def board_process(plan: Plan) -> Iterator[Connection]:
         process.join()
 
 
+def _faults(plan: Plan) -> Faults:
+    """A line's everyday noise throughout, and the scenes' outages."""
+
+    def episodes(kind: str, seconds: float) -> list[Episode]:
+        return [Episode(seconds, scene.damage[kind].start_s) for scene in plan.scenes if kind in scene.damage]
+
+    return Faults(
+        lose_bytes=1e-7,
+        flip_bytes=1e-7,
+        insert_bytes=1e-7,
+        lose_packets=1e-4,
+        bursts=[Episode(0.1, per_hour=6)],
+        stalls=episodes("stall", _SILENT_S),
+        unplugs=episodes("unplug", 0.5),
+        restarts=episodes("restart", _SILENT_S),
+        seed=plan.seed,
+    )
+
+
 def _serve(plan: Plan, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the station, which then switches the board off.
-    recording = synthetic_recording(plan.duration_s, rate_hz=RATE_HZ, seizures=plan.seizures, seed=plan.seed)
-    with VirtualBoard(recording, plan.protocol, speed=0, faults=plan.faults, counter=plan.first_counter) as board:
+    name = "LONG-FRAMES" if plan.is_native else None
+    counter = -100 * RATE_HZ % plan.counter_lap  # so that even a 32-bit one wraps, before a restart clears it
+    recording = Eeg(plan).recording()
+    with VirtualBoard(recording, plan.protocol, speed=0, faults=_faults(plan), counter=counter, board=name) as board:
         pipe.send(board.settings)
         while not board.wait(0.1):
             if pipe.poll():

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ictus._fixed import ONE
 from ictus._station import Gauges, clock_face
 from ictus_sim._board import Account
-from ictus_tools._soak.board import Plan
+from ictus_tools._soak.plan import RATE_HZ, SEIZURE_S, Plan, Scene
+from ictus_tools._soak.referee import Verdicts
 
 MEMORY_SPAN_MB = 2.0
 DRIFT_LIMIT = 0.001
@@ -25,21 +26,50 @@ class Finding(NamedTuple):
     figures: str
 
 
-def clock(gauges: Gauges, account: Account, plan: Plan) -> Finding:
-    counted = gauges.received + gauges.lost
-    wraps = (plan.first_counter + account.samples) // plan.counter_lap
-    figures = f"{counted:,} samples counted of {account.samples:,} sent; counter wraps: {wraps:,}"
-    return Finding("time", counted == account.samples, figures)
-
-
-def losses(gauges: Gauges, account: Account, plan: Plan, journaled: int) -> Finding:
-    """A damaged packet need not be lost: an inserted byte may fall between two, and a Cyton has no checksum."""
-    most = account.dropped + account.damaged * (1 if plan.is_native else _LOST_TO_A_HIT)
+def rule(verdicts: Verdicts, beyond_the_model: Sequence[Scene]) -> Finding:
+    """During each seizure a working output has the alarm or a standing fault, and with no damage it has no fault."""
+    unheard = [f"nothing heard of {scene}" for scene in verdicts.unheard if scene not in beyond_the_model]
     figures = (
-        f"{gauges.lost:,} samples lost, {journaled:,} in the journal; "
-        f"the board dropped {account.dropped:,} and damaged {account.damaged:,}"
+        f"of {verdicts.heard.total() + len(verdicts.unheard)} seizures, {verdicts.heard['alarm']} gave the alarm, "
+        f"{verdicts.heard['fault']} only a fault and {len(unheard)} neither; "
+        f"{len(verdicts.false_faults)} faults without cause"
     )
-    return Finding("losses", account.dropped <= gauges.lost <= most and journaled == gauges.lost, figures)
+    if beyond_the_model:
+        figures += f"; this model misses {len(beyond_the_model)} even undamaged"
+    breaches = unheard + verdicts.false_faults
+    return Finding("rule", not breaches, figures + _examples(breaches))
+
+
+def outputs(verdicts: Verdicts, delivered: int, refused: int) -> Finding:
+    figures = (
+        f"{delivered:,} messages to the working receiver, {refused:,} refused by the flaky one; "
+        f"one was left with an old state {len(verdicts.stale)} times"
+    )
+    return Finding("outputs", not verdicts.stale, figures + _examples(verdicts.stale))
+
+
+def _examples(breaches: Sequence[str]) -> str:
+    return "".join(f"\n{'':16}{breach}" for breach in breaches[:10])
+
+
+def clock(gauges: Gauges, account: Account, timed: int) -> Finding:
+    """Exact, but for the time that a board spent restarting. No counter shows that, so the host has `timed` it."""
+    counted, sent = gauges.received + gauges.lost - timed, account.samples - account.uncounted
+    figures = f"{counted:,} samples counted of {sent:,} sent"
+    if account.uncounted:
+        figures += f"; {account.uncounted / RATE_HZ:.1f} s in restarts, timed as {timed / RATE_HZ:.1f}"
+    return Finding("time", counted == sent, figures)
+
+
+def losses(gauges: Gauges, account: Account, plan: Plan, timed: int, journaled: int) -> Finding:
+    """A damaged packet need not be lost: an inserted byte may fall between two, and a Cyton has no checksum."""
+    lost, dropped = gauges.lost - timed, account.dropped - account.uncounted
+    most = dropped + account.damaged * (1 if plan.is_native else _LOST_TO_A_HIT)
+    figures = (
+        f"{lost:,} samples lost, {journaled - timed:,} in the journal; "
+        f"the board dropped {dropped:,} and damaged {account.damaged:,}"
+    )
+    return Finding("losses", dropped <= lost <= most and journaled == gauges.lost, figures)
 
 
 def memory(least_mb: float, most_mb: float) -> Finding:
@@ -73,8 +103,6 @@ def upkeep(kinds: Counter[str], journal_files: int, clips_mb: float, quota_mb: f
 
 
 def alarms(times: Sequence[float], plan: Plan) -> Finding:
-    """Synthetic seizures say nothing of a model's worth, so this is no check."""
-    seizures = plan.seizures
-    caught = sum(any(onset <= t <= offset for t in times) for onset, offset in seizures)
-    others = sum(not any(onset <= t <= offset for onset, offset in seizures) for t in times)
-    return Finding("alarms", None, f"{caught} of {len(seizures)} synthetic seizures; {others} at other times")
+    """Synthetic EEG says nothing of a model's worth, so this is no check."""
+    others = sum(not any(0 <= t - scene.onset_s <= SEIZURE_S for scene in plan.scenes) for t in times)
+    return Finding("alarms", None, f"{len(times) - others} in synthetic seizures; {others} at other times")

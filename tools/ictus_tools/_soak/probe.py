@@ -1,5 +1,6 @@
 """A detector that keeps what is needed to ask, at the end, whether it has drifted."""
 
+from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ictus import Detector, Event, Gap, Model, StreamFormat, Windows
-from ictus._stream import Counts
+from ictus._stream import Counts, feed
 
 REPLAYED_S = 7200
 COMPARED_S = 600
@@ -19,13 +20,8 @@ class Probe(Detector):
     """Writes the last stretch of its input to `tape`, which costs no memory, and keeps its last windows."""
 
     def __init__(self, model: Model, stream: StreamFormat, *, end_s: float, tape: BinaryIO, **options: Any) -> None:
-        tell_station = options.pop("on_windows", lambda _: None)
-
-        def on_windows(windows: Windows) -> None:
-            self._latest.add(windows)
-            tell_station(windows)
-
-        super().__init__(model, stream, on_windows=on_windows, **options)
+        self._listener = options.pop("on_windows", None)
+        super().__init__(model, stream, on_windows=self._follow, **options)
         pipeline = model.pipeline
         self._fresh = partial(Detector, model, stream, **options)
         self._stream = stream
@@ -66,13 +62,14 @@ class Probe(Detector):
     def drift(self) -> NDArray[np.int64]:
         """Its last windows less those of a new detector that hears only the tape: (window, features and score)."""
         theirs = _LatestWindows(*self._latest.rows.shape)
-        fresh = self._fresh(on_windows=theirs.add)
-        for item in self._played():
-            if isinstance(item, Gap):
-                fresh.skip(item.samples)
-            else:
-                fresh.push(item)
+        deque(feed(self._fresh(on_windows=theirs.add), self._played()), maxlen=0)
         return self._latest.in_order() - theirs.in_order()
+
+    def _follow(self, windows: Windows) -> None:
+        if self._listener:
+            self._listener(windows)
+        if self._tape_start is not None:
+            self._latest.add(windows)
 
     def _played(self) -> Iterator[Counts | Gap]:
         channels = len(self._stream.labels)
@@ -87,7 +84,7 @@ class Probe(Detector):
 
 class _LatestWindows:
     def __init__(self, windows: int, width: int) -> None:
-        self.rows = np.zeros((windows, width), np.int64)
+        self.rows = np.full((windows, width), 0, np.int64)  # Unlike `zeros`, this takes its memory now.
         self._count = 0
 
     def add(self, windows: Windows) -> None:
