@@ -18,7 +18,7 @@ def plan_of(scenes, protocol, seed):
     return Plan(200 + scenes * EVERY_S, protocol, seed, every_s=EVERY_S, broken_share=1)
 
 
-PLANS = [plan_of(40, "native", 1), plan_of(20, "cyton", 2)]
+PLANS = [plan_of(40, "native", 10), plan_of(20, "cyton", 2)]
 
 
 @pytest.fixture

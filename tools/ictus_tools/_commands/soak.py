@@ -23,7 +23,10 @@ def execute(args: argparse.Namespace) -> int:
     check_number("--days", args.days, 0.1, 365)
     check_number("--seed", args.seed, 0, whole=True)
     plan = Plan(round(args.days * 86_400), args.protocol, args.seed)
-    print(f"Streaming {args.days:g} days of 8 synthetic channels over {args.protocol}, with {len(plan.scenes)} seizures.", flush=True)
+    print(
+        f"Streaming {args.days:g} days of 8 synthetic channels over {args.protocol}, with {len(plan.scenes)} seizures.",
+        flush=True,
+    )
     findings = soak(plan, DetectorSettings(args.model, args.preset, args.engine))
     if findings is None:
         return INTERRUPTED

@@ -57,7 +57,7 @@ class Eeg(Source):
     def _damaged(self, scene: Scene) -> Iterator[Counts | Gap]:
         random = np.random.default_rng([self._plan.seed, scene.number, 1])
         scale = self.format.microvolts_per_count[0]
-        microvolts = self.undamaged(scene) * scale
+        microvolts = self.undamaged(scene).astype(np.float64) * scale
         lost = np.zeros(len(microvolts), bool)
         for kind, span in scene.damage.items():
             rows = slice(*((second - scene.onset_s + BEFORE_S) * RATE_HZ for second in span))

@@ -40,7 +40,10 @@ class Scene(NamedTuple):
         return Span(min(start for start, _ in spans), max(stop for _, stop in spans)) if spans else None
 
     def __str__(self) -> str:
-        damage = [f"{kind} {span.start_s - self.onset_s:+}..{span.stop_s - self.onset_s:+}" for kind, span in self.damage.items()]
+        damage = [
+            f"{kind} {span.start_s - self.onset_s:+}..{span.stop_s - self.onset_s:+}"
+            for kind, span in self.damage.items()
+        ]
         return f"the seizure at {self.onset_s} s ({', '.join(damage) or 'no damage'})"
 
 
