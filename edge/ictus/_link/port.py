@@ -31,6 +31,7 @@ class Port:
         self.arrived_at = 0.0
         """When the last byte came, by `time.monotonic`."""
         self.written_at = 0.0
+        self._buffer = memoryview(bytearray(_MAX_BYTES))  # A new one for each read would fragment the heap.
         self._unread = b""
         try:
             self._serial = serial.Serial(path, baud, exclusive=True)
@@ -50,14 +51,14 @@ class Port:
         data, self._unread = self._unread, b""
         if data or not self._readable(wait_s):
             return data
-        gathered = bytearray(self._take())
+        filled = self._take(0)
         deadline = self.arrived_at + gather_s
         try:
-            while len(gathered) < _MAX_BYTES and (left := deadline - time.monotonic()) > 0 and self._readable(left):
-                gathered += self._take()
+            while filled < _MAX_BYTES and (left := deadline - time.monotonic()) > 0 and self._readable(left):
+                filled += self._take(filled)
         except OSError:
             pass  # The last bytes of a vanishing device are still good, and the next read fails again.
-        return bytes(gathered)
+        return self._buffer[:filled].tobytes()
 
     def unread(self, data: bytes) -> None:
         """Have the next read give these bytes."""
@@ -93,15 +94,15 @@ class Port:
         poller.register(self._serial.fileno(), select.POLLIN)
         return bool(poller.poll(seconds * 1000))
 
-    def _take(self) -> bytes:
+    def _take(self, filled: int) -> int:
         try:
-            data = os.read(self._serial.fileno(), _MAX_BYTES)
+            size = os.readv(self._serial.fileno(), [self._buffer[filled:]])
         except BlockingIOError:
-            return b""
-        if not data:
+            return 0
+        if not size:
             raise OSError(errno.ENODEV, "it was unplugged, or another program is reading it")
         self.arrived_at = time.monotonic()
-        return data
+        return size
 
 
 def _why_not_open(path: str, error: Exception) -> str:
