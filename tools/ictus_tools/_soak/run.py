@@ -120,13 +120,15 @@ def _beyond_the_model(scenes: list[Scene], plan: Plan, chosen: DetectorSettings)
 def _read_journal(folder: Path) -> tuple[Counter[str], int, list[float]]:
     """How many events there are of each kind, the samples in all gaps, and the times of the alarms.
 
-    The troubles of the output that is made to fail count as one kind.
+    One output is made to fail, and a slow one rightly skips a notice that a newer one has outdated.
     """
     kinds: Counter[str] = Counter()
     lost, alarm_times = 0, []
     for path in folder.glob("journal*"):
         for entry in map(json.loads, path.read_text().splitlines()):
-            kinds["flaky" if entry.get("output") == "flaky" else entry["event"]] += 1
+            output = entry.get("output")
+            is_expected = output == "flaky" or (output, entry["event"]) == ("working", "output_dropped")
+            kinds["expected trouble" if is_expected else entry["event"]] += 1
             lost += entry["samples"] if entry["event"] == "gap" else 0
             alarm_times += [entry["t"]] * (entry["event"] == "alarm_on")
     return kinds, lost, alarm_times
