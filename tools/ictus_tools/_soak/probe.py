@@ -21,7 +21,7 @@ class Probe(Detector):
 
     def __init__(self, model: Model, stream: StreamFormat, *, end_s: float, tape: BinaryIO, **options: Any) -> None:
         self._listener = options.pop("on_windows", None)
-        super().__init__(model, stream, on_windows=self._follow, **options)
+        super().__init__(model, stream, on_windows=self._keep_and_pass_on, **options)
         pipeline = model.pipeline
         self._fresh = partial(Detector, model, stream, **options)
         self._stream = stream
@@ -65,7 +65,7 @@ class Probe(Detector):
         deque(feed(self._fresh(on_windows=theirs.add), self._played()), maxlen=0)
         return self._latest.in_order() - theirs.in_order()
 
-    def _follow(self, windows: Windows) -> None:
+    def _keep_and_pass_on(self, windows: Windows) -> None:
         if self._listener:
             self._listener(windows)
         if self._tape_start is not None:
