@@ -1,6 +1,6 @@
 """Telling of electrodes that are still scored, but under so much hum that they hardly touch the skin."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ictus._events import Event
 
@@ -15,10 +15,10 @@ class Contact:
         self._seen: Sequence[str] = ()
         self._named: list[str] = []
 
-    def look(self, t: float, poor: Sequence[str]) -> list[Event]:
+    def look(self, t: float, humming: Callable[[], Sequence[str]]) -> list[Event]:
         if t < self._due_s:
             return []
-        self._due_s = t + _LOOK_EVERY_S
+        self._due_s, poor = t + _LOOK_EVERY_S, humming()
         before, seen, self._seen = self._named, self._seen, poor
         kept = [channel for channel in before if channel in poor or channel in seen]
         self._named = kept + [channel for channel in poor if channel in seen and channel not in kept]

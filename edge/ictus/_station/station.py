@@ -21,6 +21,7 @@ from ictus._outputs import KINDS, NEWS, Condition, Dispatcher, Output, Site, Sta
 from ictus._station.clip_store import ClipStore
 from ictus._station.clips import ClipCutter
 from ictus._station.config import Config, DetectorSettings
+from ictus._station.contact import Contact
 from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
 from ictus._station.journal import JOURNAL_VERSION, Journal
@@ -71,6 +72,7 @@ class Station:
         self._make_link = make_link
         self._windows: deque[Windows] = deque()
         self._dispatcher = Dispatcher([], lambda: self.gauges.t)
+        self._contact = Contact()
         self._systemd = Systemd()
         self.stop_reason: str | None = None
         self._lost_at: float | None = None
@@ -219,6 +221,7 @@ class Station:
             detector,
             self._windows,
             coverage=self._coverage,
+            contact=self._contact,
             cutter=self._marker.cutter,
             live_eeg=self._live_eeg,
             gauges=self.gauges,

@@ -10,6 +10,7 @@ from ictus import Detector, Windows
 from ictus._events import Event
 from ictus._quality import QUALITIES
 from ictus._station.clips import LONGEST_BLOCK_S, ClipCutter
+from ictus._station.contact import Contact
 from ictus._station.coverage import Coverage
 from ictus._station.gauges import Gauges
 from ictus._stream import Counts, StreamFormat
@@ -31,6 +32,7 @@ class Watch:
         windows: deque[Windows],
         *,
         coverage: Coverage,
+        contact: Contact,
         cutter: ClipCutter | None,
         live_eeg: "Live | None",
         gauges: Gauges,
@@ -41,6 +43,7 @@ class Watch:
         self._detector = detector
         self._windows = windows
         self._coverage = coverage
+        self._contact = contact
         self._gauges = gauges
         self._publish = publish
         self._origin_s = gauges.t
@@ -62,6 +65,8 @@ class Watch:
             events = self._announce(self._detector.push(block))
             self._gauges.received += size
             self._advance(size)
+            for news in self._contact.look(self._gauges.t, lambda: self._detector.poor_contact):
+                self._publish(news)
             if self._cutter is not None:
                 self._cutter.push(block, events)
             if self._live_eeg is not None:

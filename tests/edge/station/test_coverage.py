@@ -182,5 +182,5 @@ def test_no_mix_of_troubles_leaves_a_channel_unscored_for_long_without_a_fault(s
 def test_poor_contact_is_told_when_it_lasts_and_not_for_each_flicker():
     contact = Contact()
     hum = {t: ("a",) * (5 <= t < 15 or 40 <= t < 100 or 105 <= t < 150) for t in range(200)}
-    events = [event for t, poor in hum.items() for event in contact.look(t, poor)]
+    events = [event for t, poor in hum.items() for event in contact.look(t, lambda poor=poor: poor)]
     assert [(event.kind, event.t) for event in events] == [("poor_contact", 50), ("contact_ok", 160)]

@@ -18,7 +18,7 @@ import pytest
 
 from ictus import Detector, Gap, IctusError, IctusWarning, StreamFormat, load_model
 from ictus._link import LinkBack, LinkLost
-from ictus._outputs import notice
+from ictus._outputs import gpio, notice
 from ictus._outputs.command import CommandSettings
 from ictus._station import ClipSettings, Config, DetectorSettings, JournalSettings, Station, coverage, station
 from ictus_sim._synthetic import synthetic_recording
@@ -166,9 +166,36 @@ def test_setting_the_system_clock_raises_no_fault_and_ends_none(watch, monkeypat
     assert times[-1] - times[0] == pytest.approx(2 * jump_s, abs=600)
 
 
-def test_an_endless_run_goes_on_past_the_largest_index_of_a_32_bit_board(watch, monkeypatch):
+def test_heavy_hum_is_poor_contact_and_no_fault(watch):
+    counts, times = calm(100), np.arange(50 * RATE) / RATE
+    counts[: len(times), 2] += (1000 * np.sin(2 * np.pi * 50 * times) / eeg()[0].microvolts_per_count[2]).astype(int)
+    log = watch(counts)
+    assert log.kinds == ["start", "poor_contact", "contact_ok", "stop"]
+    assert log.seen[1].details == {"channels": ["C3-P3"]}
+
+
+def test_holding_the_button_acknowledges_and_keeps_the_eeg(watch, monkeypatch, tmp_path):
+    gpiozero, log = pytest.importorskip("gpiozero"), Recorder()
+    monkeypatch.setattr(gpio, "LONG_PRESS_S", 0.01)
+
+    def hold():
+        pins.pin(22).drive_low()
+        wait_until(lambda: log.of("marked"))
+
+    with pytest.importorskip("gpiozero.pins.mock").MockFactory() as pins:
+        monkeypatch.setattr(gpiozero.Device, "pin_factory", pins)
+        outputs = {"gpio": gpio.GpioSettings(buzzer_pin=17, button_pin=22)}
+        watch(seconds(0, 30), hold, log=log, outputs=outputs, clips=ClipSettings(tmp_path))
+        pins.reset()
+    assert log.kinds == ["start", "acknowledged", "marked", "clip_saved", "stop"]
+    assert log.of("marked")[0].details["by"] == "button"
+    assert edfio.read_edf(log.of("marked")[0].details["clip"]).duration == 30
+
+
+def test_an_endless_run_goes_on_past_the_largest_index_of_a_32_bit_board(watch, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "maxsize", 2**31 - 1)
-    log = watch(seconds(0, 5), Gap(2**32), seconds(0, 100))
+    log = watch(seconds(0, 5), Gap(2**32), seconds(0, 100), journal=JournalSettings(tmp_path / "journal"))
+    assert log.of("clip_saved")
     assert log.of("alarm_on")[0].t > 2**32 / RATE
     assert log.seen[-1].details["reason"] == "the script is over"
 
