@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from ictus import Gap, StreamFormat
@@ -64,3 +64,15 @@ def subject_folds(cases: Sequence[Case], most: int) -> list[set[str]]:
         measure = 0 if sizes[subject][0] else 1
         min(folds, key=lambda fold: sum(sizes[member][measure] for member in fold)).add(subject)
     return folds
+
+
+def dataset_folds(cases: Sequence[Case], most: int) -> list[set[str]]:
+    """The subjects of whole data sets, dealt likewise. Data sets that share a subject stay together."""
+    sources: list[set[str]] = []
+    for dataset in sorted({case.dataset for case in cases}):
+        subjects = {case.subject for case in cases if case.dataset == dataset}
+        joined = subjects.union(*(source for source in sources if source & subjects))
+        sources = [*(source for source in sources if not source & subjects), joined]
+    leaders = {subject: min(source) for source in sources for subject in source}
+    folds = subject_folds([replace(case, subject=leaders[case.subject]) for case in cases], most)
+    return [{subject for subject, leader in leaders.items() if leader in fold} for fold in folds]

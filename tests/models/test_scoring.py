@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ictus import Gap
+from ictus import Gap, IctusWarning, load_model
 from ictus_models._cases import Case
-from ictus_models._scoring import Episode, Outcome, Tally, choose_presets, detect, tally
+from ictus_models._scoring import Episode, Outcome, Tally, Traces, choose_presets, detect, detect_case, tally
+from ictus_sim import Recording, synthetic_recording
 from support.detectors import PLAIN_ALARM, loudness_model, noise_with_bursts, stream
 
 
@@ -61,7 +62,7 @@ def test_each_preset_is_the_lowest_threshold_within_its_false_alarms():
         scores[1000 * rank + 500 :][:5] = 0.95 - 0.01 * rank
     day = Outcome(86_400, [], np.arange(86_400.0), (scores * 65536).astype(np.int32), 0.5, 256)
     presets = choose_presets([(case(86_400), day), (case(86_400, aside=True), day)], PLAIN_ALARM)
-    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [0, 3, 23]
+    assert [np.sum(scores >= presets[name]) / 5 for name in ("quiet", "balanced", "sensitive")] == [1, 3, 23]
 
 
 def test_unjudged_time_is_neither_quiet_nor_false_but_a_seizure_in_it_is_found():
@@ -72,3 +73,17 @@ def test_unjudged_time_is_neither_quiet_nor_false_but_a_seizure_in_it_is_found()
 
 def test_the_interval_of_a_share_matches_the_tables():
     assert Tally(seizures=10, latencies=(1,) * 8).in_time_interval == pytest.approx((0.4439, 0.9748), abs=1e-4)
+
+
+def test_kept_features_give_the_detectors_own_scores_alarms_and_blind_time():
+    model = load_model()
+    microvolts = synthetic_recording(200, channels=4, seizures=[(60, 100), (170, 200)]).microvolts()
+    microvolts[250 * 20 : 250 * 23] = np.nan
+    microvolts[250 * 120 : 250 * 135] = 0
+    with pytest.warns(IctusWarning, match="gaps"):
+        recording = Recording.from_microvolts(microvolts, 250, ["a", "b", "c", "d"])
+    damaged = replace(case(200), open=lambda: recording)
+    (kept,), streamed = Traces(model.pipeline, [damaged]).outcomes([(model, damaged)]), detect_case(model, damaged)
+    assert np.abs(kept.scores - streamed.scores).max() <= 1
+    assert [alarm[:2] for alarm in kept.alarms] == [alarm[:2] for alarm in streamed.alarms]
+    assert kept.blind == streamed.blind and len(kept.alarms) == len(kept.blind) == 2

@@ -1,13 +1,15 @@
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
 
 from ictus import IctusWarning
-from ictus_models._cases import Case, subject_folds
+from ictus_models._cases import Case, dataset_folds, subject_folds
 from ictus_models._excerpts import choose_spans, read_excerpts
+from ictus_models._personal import draw_strangers
 from ictus_models._recipes import find_recipe
-from ictus_models._training import Trainer
+from ictus_models._training import Material, Trainer
 from ictus_sim import Recording, synthetic_recording
 
 
@@ -25,12 +27,40 @@ def test_folds_hold_whole_subjects_and_share_out_the_seizures():
 
 def test_nothing_of_a_left_out_subject_reaches_the_model_or_its_thresholds():
     def model_without_a(recording_of_a):
-        trainer = Trainer(find_recipe("line-length"), [recording_of_a, synthetic_case("b", 2), synthetic_case("c", 3)])
-        return trainer.models([frozenset({trainer.folds.index({"a"})})])[0]
+        cases = [recording_of_a, synthetic_case("b", 2), synthetic_case("c", 3)]
+        trainer = Trainer(Material.gather(find_recipe("line-length"), cases), [{"a"}, {"b"}, {"c"}])
+        trained = trainer.trained([frozenset({0})])[0]
+        return trained.model, draw_strangers(trained).to_bytes()
 
-    model = model_without_a(synthetic_case("a", 1))
+    (model, strangers), (other, other_strangers) = map(
+        model_without_a, [synthetic_case("a", 1), synthetic_case("a", 9, [(10, 50)])]
+    )
     assert model.provenance["subjects"] == ["b", "c"] and model.presets
-    assert model._content == model_without_a(synthetic_case("a", 9, [(10, 50)]))._content
+    assert (model._content, strangers) == (other._content, other_strangers)
+
+
+def test_data_sets_that_share_a_subject_are_left_out_together():
+    members = {"ictal": "ab", "onsets": "bc", "adults": "de", "healthy": "f"}
+    cases = [replace(synthetic_case(name, 0), dataset=dataset) for dataset in members for name in members[dataset]]
+    assert sorted(map(sorted, dataset_folds(cases, 5))) == [["a", "b", "c"], ["d", "e"], ["f"]]
+
+
+def test_a_variant_with_fewer_features_opens_no_recording_and_gives_the_model_of_a_fresh_start():
+    opened = []
+    cases = [synthetic_case(name, seed) for seed, name in enumerate("ab")]
+    cases = [replace(case, open=lambda case=case: opened.append(1) or case.open()) for case in cases]
+    variant = find_recipe("line-length")
+    wider = replace(variant, pipeline=replace(variant.pipeline, features=["power", "line_length"]))
+    fresh, shared = Material.gather(variant, cases), Material.gather(wider, cases)
+    opened.clear()
+    models = [Trainer(m, [{"a"}, {"b"}]).trained([frozenset()])[0].model for m in (fresh, shared.for_variant(variant))]
+    assert models[0]._content == models[1]._content and not opened
+
+
+def test_unjudged_time_is_not_learnt_from_but_a_seizure_in_it_is():
+    case = replace(synthetic_case("a", 1), unjudged=[(0, 110)])
+    examples = Material.gather(find_recipe("line-length"), [case]).examples["a"]
+    assert examples.ictal and not examples.others
 
 
 def test_excerpts_are_the_montage_with_true_times_across_a_gap():

@@ -1,12 +1,8 @@
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
-from ictus_models._cases import Case
-from ictus_sim._datasets import find_recordings
-from ictus_tools._evaluate.personal import split_in_time
 from support.labelled import write_subjects, write_synthetic_edf
 
 
@@ -91,10 +87,38 @@ def test_personal_models_are_scored_on_later_recordings_only(evaluate, data):
     assert "found in time" in personal["verdict"]
 
 
-def test_the_cut_in_time_never_parts_two_excerpts_of_one_session(tmp_path):
-    names = ["chb01_10_at00100", "chb01_03_at02986", "chb01_04_at01467", "chb01_04_at01397"]
-    for name in names:
-        (tmp_path / f"{name}.edf").touch()
-    pairs = [(entry, Case(entry.path.name, "", "", list, 1, [(0, 1)], "")) for entry in find_recordings([tmp_path])]
-    earlier, later = ([Path(case.name).stem for case in part] for part in split_in_time(pairs))
-    assert (earlier, later) == ([names[1], names[3], names[2]], [names[0]])
+def test_the_personal_curve_learns_from_the_first_seizures_and_scores_the_rest(cli, evaluate, data):
+    adapt = evaluate(data, "--personal")["personal"]["adapt"]
+    assert [(point["known"], point["personal"]["seizures"]) for point in adapt["curve"]] == [
+        (0, 6),
+        (1, 3),
+        (2, 3),
+        (3, 3),
+    ]
+    none, _, two, _ = adapt["curve"]
+    assert none["personal"] == none["general"] and two["personal"] == adapt["personal"] != adapt["general"]
+    assert two["others_personal"]["seizures"] == 3 * 4
+    # Each of the six recordings is scored under two people's models, and counts once for the interval.
+    assert two["others_personal"]["false_per_day_interval"] == pytest.approx(
+        evaluate(data)["unseen"]["total"]["false_per_day_interval"]
+    )
+
+
+def test_one_command_gives_seeds_data_sets_and_ablations(cli, tmp_path):
+    for number, name in enumerate(("here", "there", "elsewhere"), 1):
+        write_synthetic_edf(tmp_path / name / f"sub-{number}_run-1_eeg.edf", 100, [(60, 90)], seed=number, channels=1)
+    flags = "--recipe", "bubble", "--seeds", 2, "--ablate", "--leave-out-datasets", "--jobs", 1
+    status, out, error = cli("evaluate", *tmp_path.iterdir(), *flags, "-o", tmp_path / "results")
+    assert status == 0 and "left-out data set" in out and "without power" in out, error
+    figures = json.loads((tmp_path / "results/evaluation.json").read_text())
+    assert figures["seeds"]["0"] == figures["unseen"]["total"] and list(figures["seeds"]) == ["0", "1"]
+    assert sorted(figures["left_out_datasets"]["folds"]) == [["elsewhere"], ["here"], ["there"]]
+    assert len(figures["ablations"]["line-length"]["found_in_time_by_seed"]["balanced"]) == 2
+
+
+@pytest.mark.parametrize(
+    "flags", [("--ablate",), ("--leave-out-datasets",), ("--seeds", 2), ("--recipe", "mra", "--seeds", 0)]
+)
+def test_flags_that_cannot_be_met_are_refused(cli, data, flags):
+    status, _, error = cli("evaluate", data, *flags)
+    assert status == 2 and next(flag for flag in reversed(flags) if str(flag).startswith("--")) in error

@@ -43,11 +43,25 @@ def test_a_personal_model_differs_validates_and_alarms(cli, data, stranger, tmp_
     path = tmp_path / "personal.onnx"
     assert cli("train", data / "sub-01_run-1_eeg.edf", way, "-o", path, "--jobs", 1)[0] == 0
     personal, general = load_model(path), load_model()
-    assert (personal.presets != general.presets) == (way == "--calibrate")
+    assert personal.presets != general.presets
     assert (personal._manifest.known_outputs != general._manifest.known_outputs) == (way == "--adapt")
     assert len(personal.provenance["subjects"]) == len(general.provenance["subjects"]) + 1
-    assert cli("validate", stranger, "--model", path)[0] == 0
+    status, out, _ = cli("validate", stranger, "--model", path)
+    assert status == 0 and "integer engine against ONNX" in out
     assert 60 < first_alarm(cli, stranger, path) < 90
+
+
+def test_adapting_prints_before_and_after_and_warns_when_it_is_no_better(cli, data, tmp_path):
+    status, out, error = cli("train", data / "sub-01_run-1_eeg.edf", "--adapt", "-o", tmp_path / "m.onnx")
+    assert status == 0 and "sub-01_run-1_eeg.edf at 140 s" in out and "on other people" in out and "no better" in error
+
+
+def test_a_model_of_ones_own_is_adapted_with_its_own_strangers(cli, data, stranger, tmp_path):
+    own, strangers, personal = tmp_path / "own.onnx", tmp_path / "own.npz", tmp_path / "personal.onnx"
+    assert cli("train", data, "-o", own, "--strangers", strangers, "--jobs", 1)[0] == 0
+    assert cli("train", stranger, "--adapt", "--model", own, "--strangers", strangers, "-o", personal)[0] == 0
+    assert load_model(personal).provenance["subjects"] == ["sub-01", "sub-02", "x"]
+    assert 60 < first_alarm(cli, data / "sub-01_run-1_eeg.edf", personal) - 80 < 90
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from ictus._cli import complain
 from ictus_models._cases import Case, fingerprint
 from ictus_sim import Recording, open_recording
 from ictus_sim._datasets import Entry, find_recordings
+from ictus_tools._episodes import with_episodes
 from ictus_tools._verdicts import Judgement, judge, thinned
 
 
@@ -85,7 +86,7 @@ def collect(given: Sequence[Path], options: Mapping[str, Any], *, for_adapting: 
         found.entries.append(entry)
     if not found.cases:
         raise IctusError(f"{given[0]}: none of the {len(entries)} recordings could be read")
-    return found
+    return replace(found, cases=with_episodes(found.entries, found.cases))
 
 
 def warn_of_guessed_subjects(collection: Collection) -> None:

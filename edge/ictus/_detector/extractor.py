@@ -10,6 +10,7 @@ from ictus._alarm import AlarmSettings
 from ictus._detector.pipeline import Pipeline
 from ictus._detector.runner import NO_COUNTS, Runner
 from ictus._detector.stepping import WINDOWS_MASK
+from ictus._events import Event
 from ictus._stream import StreamFormat
 
 
@@ -29,6 +30,7 @@ def latest_batch(runner: Runner, windows: int) -> FeatureBatch:
 class Extractor(Runner):
     def __init__(self, pipeline: Pipeline, stream: StreamFormat) -> None:
         super().__init__(pipeline, stream, AlarmSettings())
+        self.gaps: list[Event] = []
 
     def push(self, counts: ArrayLike) -> Iterator[FeatureBatch]:
         return self._batches(self.steps(counts))
@@ -36,7 +38,7 @@ class Extractor(Runner):
     def skip(self, samples: int) -> Iterator[FeatureBatch]:
         """Bridge a short gap, and start the windows afresh after a long one."""
         found = self.step((NO_COUNTS, int(samples)))
-        self.decider.take_events()
+        self.gaps += [event for event in self.decider.take_events() if event.kind == "gap"]
         return self._batches([found])
 
     def _batches(self, steps: Iterable[int]) -> Iterator[FeatureBatch]:

@@ -1,8 +1,8 @@
 """The recipes that `ictus train` knows."""
 
 from ictus import IctusError
-from ictus_models._recipes.committee import SOFTENING
-from ictus_models._recipes.default import DEFAULT, LINE_LENGTH, ablations
+from ictus_models._recipes.committee import SOFTENING, Committee, fit_network
+from ictus_models._recipes.default import DEFAULT, ENTROPIES, LINE_LENGTH, ablations
 from ictus_models._recipes.papers import (
     AAPE,
     BLEND,

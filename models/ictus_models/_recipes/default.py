@@ -17,6 +17,8 @@ _BANDS = [
     f"(low={low}, high={high})" for low, high in ((1, 2), (2, 3.5), (3.5, 5.5), (5.5, 8), (8, 12), (12, 17), (17, 25))
 ]
 _RHYTHM = "rhythmicity(seconds=0.6)"
+_SHARP_RHYTHM = "coarse_grain(scale=2) | difference | rhythmicity(seconds=0.8)"
+_AMPLITUDE_AWARE = "amplitude_aware_entropy(order=3)"
 _FREQUENCY = "dominant_frequency(low=2, high=12)"
 _PEAK = "peak_share(low=2, high=12)"
 
@@ -26,15 +28,14 @@ _OF_ONE_WINDOW = (
     "latest(seconds=1) | line_length",
     *(f"band_power{band}" for band in _BANDS),
     *(f"relative_power{band}" for band in _BANDS),
-    "permutation_entropy(order=3)",
+    _AMPLITUDE_AWARE,
     "permutation_entropy(order=4)",
     "permutation_entropy(order=4, delay=2)",
     "permutation_entropy(order=4, delay=4)",
     "permutation_lz(order=4)",
     "bubble_entropy(m=10)",
     _RHYTHM,
-    f"difference | {_RHYTHM}",
-    "spectral_entropy(low=1, high=25)",
+    _SHARP_RHYTHM,
     _PEAK,
     _FREQUENCY,
     "crest_factor",
@@ -42,17 +43,25 @@ _OF_ONE_WINDOW = (
     "asymmetry",
     "difference | asymmetry",
     "steadiness(parts=4)",
-    "steadiness(parts=8)",
 )
 _SUSTAINED = (
+    "line_length",
+    *(f"band_power{band}" for band in _BANDS[1:]),
+    f"relative_power{_BANDS[0]}",
+    _AMPLITUDE_AWARE,
+    "permutation_entropy(order=4)",
+    "permutation_entropy(order=4, delay=2)",
+    "permutation_lz(order=4)",
+    "bubble_entropy(m=10)",
     _RHYTHM,
+    _SHARP_RHYTHM,
     _PEAK,
+    _FREQUENCY,
+    "crest_factor",
+    "difference | crest_factor",
+    "asymmetry",
     "difference | asymmetry",
     "steadiness(parts=4)",
-    "crest_factor",
-    "permutation_entropy(order=4, delay=2)",
-    "bubble_entropy(m=10)",
-    f"relative_power{_BANDS[0]}",
 )
 _EVOLVING = (_FREQUENCY, "line_length")
 _AGAINST_BACKGROUND = (
@@ -62,13 +71,13 @@ _AGAINST_BACKGROUND = (
     *(f"band_power{band}" for band in _BANDS[1:]),
     "permutation_entropy(order=4)",
     _RHYTHM,
-    f"difference | {_RHYTHM}",
     _FREQUENCY,
 )
 
+ENTROPIES = "ordinal, LZ and bubble"
 _FAMILIES = {
     "power": {"power", "line_length", "band_power", "relative_power"},
-    "ordinal, LZ and bubble": {"permutation_entropy", "permutation_lz", "bubble_entropy"},
+    ENTROPIES: {"amplitude_aware_entropy", "permutation_entropy", "permutation_lz", "bubble_entropy"},
     "rhythm": {"rhythmicity", "spectral_entropy", "peak_share", "dominant_frequency"},
     "shape": {"crest_factor", "asymmetry", "steadiness"},
     "change over time": {"mean", "change", "known"},
@@ -79,8 +88,10 @@ def _logistic(_seed: int) -> Steps:
     return make_pipeline(StandardScaler(), LogisticRegression())
 
 
-# Training data is poor in jaw clenching and walking, which reach 0.66; so the threshold stays above that.
-_ALARM = AlarmSettings(threshold=0.7, smoothing=7, resting_score=0.5, persistence=1, release_share=0.75)
+# Training data is poor in jaw clenching and walking, which reach 0.6; so the threshold stays above that.
+_ALARM = AlarmSettings(
+    threshold=0.62, channel_smoothing=3, smoothing=5, resting_score=0.5, persistence=1, release_share=0.75
+)
 
 DEFAULT = Recipe(
     "default",
@@ -95,7 +106,7 @@ DEFAULT = Recipe(
     ),
     Committee,
     _ALARM,
-    max_rows=150_000,
+    max_rows=120_000,
     augment=True,
     refit=True,
 )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.stats import beta, chi2
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
@@ -122,6 +123,15 @@ def tally(case: Case, alarms: Sequence[Episode], blind: Sequence[Sequence[float]
         seizures=len(case.seizures),
         latencies=tuple(min(found) for found in delays if found),
     )
+
+
+def seizure_free(case: Case, times: NDArray[np.float64], window_s: float) -> NDArray[np.bool_]:
+    """Which of the windows that end at `times` could only raise a false alarm."""
+    free = np.full(len(times), not case.aside)
+    near = [(onset - NEAR_BEFORE_S, offset + NEAR_AFTER_S) for onset, offset in case.seizures]
+    for start, end in [*near, *((start, end + window_s) for start, end in case.unjudged)]:
+        free &= (times < start) | (times > end)
+    return free
 
 
 def _is_unjudged(case: Case, alarm: Episode) -> bool:

@@ -1,4 +1,6 @@
 """From labelled recordings to a model."""
 
-from ictus_models._training.personal import PERSONAL_METHODS
-from ictus_models._training.trainer import Trainer, set_thresholds, train
+from ictus_models._training.examples import BACKGROUND, needs_background
+from ictus_models._training.fitting import spread_by_weight
+from ictus_models._training.material import Material
+from ictus_models._training.trainer import Trained, Trainer, provenance_of, set_thresholds, train

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ictus._detector import FeatureBatch
 from ictus._quality import OK
 from ictus.measures import _parse_feature
-from ictus_models._cases import Case
+from ictus_models._cases import Case, Span
 from ictus_models._excerpts import Excerpt, choose_spans, excerpt_features, read_excerpts
 from ictus_models._jobs import run_each
 from ictus_models._recipes import Recipe
@@ -24,7 +25,9 @@ _MOST_BACKGROUND_S = 48 * 3600
 _ICTAL_SHARE_OF_WINDOW = 0.75
 _UNCLEAR_BEFORE_S, _UNCLEAR_AFTER_S = 3, 10
 _ICTAL_WINDOWS_KEPT = 24
-_BACKGROUND_KEPT = 0.3
+_EARLY_S = 25
+_BACKGROUND_KEPT = 0.36
+_PLAIN_KEPT = 1.7
 _SHOWN_COLD = 0.15
 
 
@@ -53,6 +56,12 @@ class Examples:
     def classes_present(self) -> set[int]:
         return {rows.label for rows in self.others} | ({SEIZURE} if self.ictal else set())
 
+    def narrowed(self, columns: Sequence[int]) -> "Examples":
+        return Examples(
+            [seizure._replace(features=seizure.features[..., columns]) for seizure in self.ictal],
+            [rows._replace(features=rows.features[:, columns]) for rows in self.others],
+        )
+
 
 def gather_examples(recipe: Recipe, cases: Sequence[Case], seed: int) -> dict[str, Examples]:
     """By subject. What one subject gives depends on no other, so folds can share the result."""
@@ -70,7 +79,7 @@ def _subject_examples(recipe: Recipe, cases: Sequence[Case], allowance_s: float,
     # Clips that begin in a seizure come last, when there is background to put before them.
     for case in sorted(cases, key=lambda case: -min([onset for onset, _ in case.seizures], default=np.inf)):
         recording = case.open()
-        for excerpt in read_excerpts(recording, choose_spans(recording, share, recipe.preictal_s, rng)):
+        for excerpt in read_excerpts(recording, _judged(case, choose_spans(recording, share, recipe.preictal_s, rng))):
             if excerpt.duration_s < recipe.pipeline.window_s:
                 continue
             copies = [Copy(excerpt)]
@@ -82,23 +91,38 @@ def _subject_examples(recipe: Recipe, cases: Sequence[Case], allowance_s: float,
     return examples
 
 
+def _judged(case: Case, spans: Sequence[Span]) -> list[Span]:
+    """The parts of `spans` that are known to be seizure or background."""
+
+    def within(time: float, some: Sequence[Span]) -> bool:
+        return any(start <= time < end for start, end in some)
+
+    kept: list[Span] = []
+    for start, end in spans:
+        edges = {edge for span in (*case.unjudged, *case.seizures) for edge in span if start < edge < end}
+        for low, high in pairwise(sorted({start, end, *edges})):
+            if within(low, case.seizures) or not within(low, case.unjudged):
+                kept.append((kept.pop()[0] if low > start and kept and kept[-1][1] == low else low, high))
+    return kept
+
+
 def _add(examples: Examples, recipe: Recipe, copy: Copy, rng: Generator) -> None:
     batch = excerpt_features(recipe.pipeline, copy.excerpt, copy.lead_in)
-    needs_background = np.array([_needs_background(feature) for feature in recipe.pipeline.features])
+    of_background = np.array([needs_background(feature) for feature in recipe.pipeline.features])
     if copy.excerpt.starts_ictal and copy.lead_in is None:
-        batch.features[..., needs_background] = 0  # the only background it has is the seizure itself
+        batch.features[..., of_background] = 0  # the only background it has is the seizure itself
     examples.ictal += _ictal(batch, copy.excerpt, recipe.pipeline.window_s, rng)
     for label, chosen in _seizure_free(batch.times, copy.excerpt, recipe):
         rows = batch.features[chosen][batch.qualities[chosen] == OK]
         share = _BACKGROUND_KEPT / np.sqrt(batch.features.shape[1]) * max(recipe.pipeline.hop_s, 1)
-        rows = rng.permutation(rows)[: int(np.ceil(share * len(rows) * (2 if copy.has_nuisances else 1)))]
+        rows = rng.permutation(rows)[: int(np.ceil(share * len(rows) * (1 if copy.is_varied else _PLAIN_KEPT)))]
         # Else a missing background would give away the seizure clips, which mostly have none.
-        rows[np.ix_(rng.random(len(rows)) < _SHOWN_COLD, needs_background)] = 0
+        rows[np.ix_(rng.random(len(rows)) < _SHOWN_COLD, of_background)] = 0
         if len(rows):
             examples.others.append(Rows(rows, label, copy.has_nuisances))
 
 
-def _needs_background(feature: str) -> bool:
+def needs_background(feature: str) -> bool:
     """A change over a few windows is a trend, and is known almost at once."""
     return any(dict(stage.parameters).get("after", 0) > 1 for stage in _parse_feature(feature).contexts)
 
@@ -109,9 +133,10 @@ def _ictal(batch: FeatureBatch, excerpt: Excerpt, window_s: float, rng: Generato
         inside = (batch.times >= onset + _ICTAL_SHARE_OF_WINDOW * window_s) & (batch.times <= offset + window_s / 8)
         windows = np.flatnonzero(inside & good.any(axis=1))
         if len(windows):
-            # Early windows count most, for latency, and a long seizure little more than a short one.
-            weights = 1 / (1 + (batch.times[windows] - onset) / 25)
-            kept = rng.permutation(len(windows))[: _ICTAL_WINDOWS_KEPT * (1 if good.shape[1] > 2 else 3)]
+            # Early windows are kept most and count most, for latency; a long seizure little more than a short one.
+            weights = (1 + (batch.times[windows] - onset) / _EARLY_S) ** -1.5
+            most = min(_ICTAL_WINDOWS_KEPT * (1 if good.shape[1] > 2 else 3), len(windows))
+            kept = rng.choice(len(windows), most, replace=False, p=weights / weights.sum())
             scale = weights.sum() ** 0.25 / weights[kept].sum()
             yield Ictal(batch.features[windows[kept]], good[windows[kept]], weights[kept] * scale)
 

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
-from ictus_models._recipes import Recipe
+from ictus_models._recipes import Committee, Recipe
 from ictus_models._training.examples import BACKGROUND, SEIZURE, Examples, Ictal
 
 Table = NDArray[np.int32]
@@ -20,7 +19,8 @@ _Weighted = tuple[Table, NDArray[np.float64]]
 
 _BACKGROUND_PARTS = 3
 _ICTAL_ONE_IN = 4
-_EASY_NUISANCE, _HARD_NUISANCE = 0.12, 3
+_BACKGROUND_WEIGHTS, _NUISANCE_WEIGHTS = (1, 8), (0.12, 3)
+"""What a row weighs, and what it gains if a first, rough fit takes it for a seizure."""
 
 
 def fit(recipe: Recipe, subjects: Sequence[Examples], seed: int) -> tuple[Any, Table]:
@@ -34,10 +34,15 @@ def fit(recipe: Recipe, subjects: Sequence[Examples], seed: int) -> tuple[Any, T
 
 
 def _rough_scorer(subjects: Sequence[Examples], most: int, seed: int) -> Scorer:
-    rough = HistGradientBoostingClassifier(
-        max_iter=40, max_depth=4, learning_rate=0.2, max_bins=63, early_stopping=False, random_state=seed
-    ).fit(*draw_rows(subjects, most, seed, None))
-    return lambda rows: rough.predict_proba(rows)[:, SEIZURE]
+    rows, labels = draw_rows(subjects, most, seed, None)
+    rough = Committee(seed, members=1, hidden=(24,), epochs=5, softening=1).fit(rows.astype(np.float32), labels)
+    return lambda rows: rough.predict_proba(rows.astype(np.float32))[:, SEIZURE]
+
+
+def spread_by_weight(weights: NDArray[np.floating], count: int) -> NDArray[np.int64]:
+    """So many places, each as often as its weight deserves, without chance."""
+    reach = np.cumsum(weights)
+    return np.searchsorted(reach, (np.arange(count) + 0.5) / count * reach[-1])
 
 
 def draw_rows(
@@ -53,8 +58,7 @@ def draw_rows(
     drawn, labels = [], []
     for label, (rows, weights) in pools.items():
         count = math.ceil(total * parts[label] / sum(parts.values()))
-        reach = np.cumsum(weights)
-        drawn.append(rows[np.searchsorted(reach, (np.arange(count) + 0.5) / count * reach[-1])])
+        drawn.append(rows[spread_by_weight(weights, count)])
         labels += [label] * count
     order = np.random.default_rng(seed).permutation(len(labels))
     return np.concatenate(drawn)[order], np.array(labels)[order]
@@ -74,8 +78,9 @@ def _weighted_classes(subjects: Sequence[Examples], scorer: Scorer | None) -> Ma
         for label, has_nuisances in sorted({rows[1:] for rows in examples.others}):
             features = np.concatenate([rows.features for rows in examples.others if rows[1:] == (label, has_nuisances)])
             weights = np.full(len(features), (2 if examples.ictal else 1) / size**0.25)
-            if has_nuisances:  # most are easy; those that could pass for a seizure are what matters
-                weights *= _EASY_NUISANCE + (_HARD_NUISANCE * scorer(features) if scorer else 0)
+            # Most rows are easy; those that could pass for a seizure are what matters.
+            easy, hard = _NUISANCE_WEIGHTS if has_nuisances else _BACKGROUND_WEIGHTS
+            weights *= easy + (hard * scorer(features) if scorer else 0)
             pieces.setdefault(label, []).append((features, weights))
     return {
         label: (np.concatenate([rows for rows, _ in parts]), np.concatenate([weights for _, weights in parts]))

@@ -106,6 +106,28 @@ def deep_sleep(t: Wave, rng: Generator) -> Wave:
     return log_uniform(rng, 25, 130) * slow + rng.uniform(0, 25) * spindles
 
 
+def drowsy_theta(t: Wave, rng: Generator) -> Wave:
+    waxing = np.abs(1 + rng.uniform(0.25, 0.7) * _band_noise(t, rng, 0, 0.4))
+    rhythm = _band_noise(t, rng, rng.uniform(3.5, 7.5), rng.uniform(0.25, 1))
+    return log_uniform(rng, 15, 80) * waxing * rhythm * _episodes(t, rng, 40)
+
+
+def sawtooth_waves(t: Wave, rng: Generator) -> Wave:
+    """The short trains of REM sleep."""
+    phase, rise = _cycles(t, rng, rng.uniform(2, 5), rng.uniform(0.08, 0.25)) % 1, rng.uniform(0.15, 0.4)
+    wave = 2 * np.minimum(phase / rise, (1 - phase) / (1 - rise)) - 1
+    seconds = rng.uniform(1, 2.5)
+    drive = shaped_noise(t, rng, lambda hz: np.exp(-((2 * hz * seconds) ** 2)))
+    return log_uniform(rng, 20, 80) * wave * np.clip(2 * (drive - rng.uniform(0, 1)), 0, 1)
+
+
+def poor_contact(t: Wave, rng: Generator) -> Wave:
+    corner, slope = log_uniform(rng, 0.5, 6), rng.uniform(0.7, 2)
+    wander = shaped_noise(t, rng, lambda hz: 1 / np.sqrt(1 + (hz / corner) ** (2 * slope)))
+    wander *= np.exp(rng.uniform(0.2, 1) * _band_noise(t, rng, 0, rng.uniform(0.2, 1.5)))
+    return log_uniform(rng, 20, 250) * wander * _episodes(t, rng, log_uniform(rng, 3, 30))
+
+
 NUISANCES = (
     blinks,
     blinks,
@@ -121,4 +143,7 @@ NUISANCES = (
     alpha,
     deep_sleep,
     deep_sleep,
+    drowsy_theta,
+    sawtooth_waves,
+    poor_contact,
 )

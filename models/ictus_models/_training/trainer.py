@@ -1,8 +1,9 @@
 """Fits a recipe, and sets its thresholds on subjects left out."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ictus import IctusError, IctusWarning, Model
 from ictus_models._cases import Case, subject_folds
@@ -15,75 +16,92 @@ from ictus_models._scoring import (
     FALSE_ALARMS_A_DAY,
     THRESHOLDS,
     Scored,
+    Traces,
     choose_presets,
     detect_case,
     tally,
 )
-from ictus_models._training.examples import Examples, gather_examples
+from ictus_models._training.examples import Examples
 from ictus_models._training.fitting import fit
+from ictus_models._training.material import Material
 
 FOLDS = 5
 
 
+@dataclass(frozen=True)
+class Trained:
+    """A finished model, what it learnt from, and the `trials` that set its thresholds: each of its recordings with
+    a model that lacked the subject.
+    """
+
+    model: Model
+    examples: Mapping[str, Examples]
+    traces: Traces
+    trials: Sequence[tuple[Model, Case]]
+
+
 class Trainer:
-    """Makes models from all of `cases`, or from all but some folds of subjects.
+    """Makes models from all of the material, or from all but some `folds` of subjects.
 
     A model that lacks some folds takes its thresholds from models that lack those and one more, each scored on that
     one more. So nothing of a left-out subject reaches its model, not even through a threshold.
     """
 
-    def __init__(self, recipe: Recipe, cases: Sequence[Case], *, seed: int = 0, folds: int = FOLDS) -> None:
-        if not any(case.seizures for case in cases):
-            raise IctusError("no recording has a labelled seizure; ictus info shows the labels that were found")
-        self.folds = subject_folds(cases, folds)
-        self._recipe, self._cases, self._seed = recipe, cases, seed
-        self._examples = gather_examples(recipe, cases, seed)
+    def __init__(self, material: Material, folds: Sequence[set[str]], seed: int = 0) -> None:
+        self.material, self.folds, self._seed = material, folds, seed
         self._fitted: dict[frozenset[int], Model] = {}
 
-    def models(self, left_out: Sequence[frozenset[int]]) -> list[Model]:
-        """One finished model for each set of folds to leave out."""
-        for folds in left_out:
+    def fitted(self, left_out: Sequence[frozenset[int]]) -> list[Model]:
+        """One model for each set of folds to leave out, still with the recipe's own threshold."""
+        recipe = self.material.recipe
+        missing = [folds for folds in dict.fromkeys(left_out) if folds not in self._fitted]
+        for folds in missing:
             if not self._can_fit(folds):
                 raise IctusError(
-                    f"training needs good windows of every class ({', '.join(self._recipe.classes)})"
+                    f"training needs good windows of every class ({', '.join(recipe.classes)})"
                     + (f", also without {', '.join(sorted(self._subjects(folds)))}" if folds else "")
                 )
-        trials = [(folds, fold) for folds in left_out for fold in range(len(self.folds)) if fold not in folds]
-        trials = [(folds, fold) for folds, fold in trials if self._can_fit(folds | {fold})]
-        self._fit([*left_out, *(folds | {fold} for folds, fold in trials)])
-        runs = [
-            (folds, self._fitted[folds | {fold}], case)
-            for folds, fold in trials
-            for case in self._cases
-            if case.subject in self.folds[fold] and not case.aside
-        ]
-        outcomes = run_each("setting thresholds", detect_case, (run[1:] for run in runs))
-        scored = [(folds, (case, outcome)) for (folds, _, case), outcome in zip(runs, outcomes, strict=True)]
-        return [self._finish(folds, [pair for owner, pair in scored if owner == folds]) for folds in left_out]
+        jobs = ((recipe, self._cases(folds), [*self._examples(folds).values()], self._seed) for folds in missing)
+        self._fitted.update(zip(missing, run_each("fitting", _fit_model, jobs), strict=True))
+        return [self._fitted[folds] for folds in left_out]
+
+    def trained(self, left_out: Sequence[frozenset[int]]) -> list[Trained]:
+        """The same with their thresholds."""
+        self.fitted([*left_out, *(folds | {fold} for folds in left_out for fold in self._inner(folds))])
+        return [self._finish(folds) for folds in left_out]
+
+    def _inner(self, folds: frozenset[int]) -> list[int]:
+        return [fold for fold in range(len(self.folds)) if fold not in folds and self._can_fit(folds | {fold})]
 
     def _subjects(self, folds: frozenset[int]) -> set[str]:
         return {subject for fold in folds for subject in self.folds[fold]}
 
-    def _without(self, folds: frozenset[int]) -> tuple[list[Case], list[Examples]]:
+    def _cases(self, folds: frozenset[int]) -> list[Case]:
         subjects = self._subjects(folds)
-        cases = [case for case in self._cases if case.subject not in subjects]
-        return cases, [examples for subject, examples in self._examples.items() if subject not in subjects]
+        return [case for case in self.material.cases if case.subject not in subjects]
+
+    def _examples(self, folds: frozenset[int]) -> dict[str, Examples]:
+        subjects = self._subjects(folds)
+        return {subject: examples for subject, examples in self.material.examples.items() if subject not in subjects}
 
     def _can_fit(self, folds: frozenset[int]) -> bool:
-        present = {label for examples in self._without(folds)[1] for label in examples.classes_present}
-        return len(present) == len(self._recipe.classes)
+        present = {label for examples in self._examples(folds).values() for label in examples.classes_present}
+        return len(present) == len(self.material.recipe.classes)
 
-    def _fit(self, left_out: Sequence[frozenset[int]]) -> None:
-        missing = [folds for folds in dict.fromkeys(left_out) if folds not in self._fitted]
-        jobs = ((self._recipe, *self._without(folds), self._seed) for folds in missing)
-        self._fitted.update(zip(missing, run_each("fitting", _fit_model, jobs), strict=True))
-
-    def _finish(self, folds: frozenset[int], scored: Sequence[Scored]) -> Model:
-        model = self._fitted[folds]
-        if not scored:
+    def _finish(self, folds: frozenset[int]) -> Trained:
+        model, traces = self._fitted[folds], self.material.traces
+        trials = [
+            (self._fitted[folds | {fold}], case)
+            for fold in self._inner(folds)
+            for case in self.material.cases
+            if case.subject in self.folds[fold] and not case.aside
+        ]
+        if trials:
+            outcomes = traces.outcomes(trials)
+            model = _with_presets(model, [(case, outcome) for (_, case), outcome in zip(trials, outcomes, strict=True)])
+        else:
             _warn(f"no subject could be left out, so the threshold stays at {model.alarm.threshold:g}, untested")
-            return model
-        return _with_presets(model, scored)
+        return Trained(model, self._examples(folds), traces, trials)
 
 
 def _with_presets(model: Model, scored: Sequence[Scored]) -> Model:
@@ -111,12 +129,14 @@ def _warn(message: str) -> None:
     warnings.warn(message, IctusWarning, stacklevel=2)
 
 
-def provenance_of(cases: Sequence[Case]) -> dict[str, list[str]]:
-    return {
-        "subjects": sorted({case.subject for case in cases}),
-        "datasets": sorted({case.dataset for case in cases}),
-        "fingerprints": sorted({case.fingerprint for case in cases} - {""}),
+def provenance_of(cases: Sequence[Case], earlier: Mapping[str, Any]) -> dict[str, Any]:
+    """`earlier`, with the subjects, data sets and recordings of `cases` added."""
+    added = {
+        "subjects": {case.subject for case in cases},
+        "datasets": {case.dataset for case in cases},
+        "fingerprints": {case.fingerprint for case in cases} - {""},
     }
+    return {**earlier, **{key: sorted({*earlier.get(key, ()), *values}) for key, values in added.items()}}
 
 
 def _fit_model(recipe: Recipe, cases: Sequence[Case], examples: Sequence[Examples], seed: int) -> Model:
@@ -129,9 +149,9 @@ def _fit_model(recipe: Recipe, cases: Sequence[Case], examples: Sequence[Example
         classes=recipe.classes,
         alarm=recipe.alarm,
         presets={},
-        provenance={"recipe": recipe.name, "seed": seed, **provenance_of(cases)},
+        provenance=provenance_of(cases, {"recipe": recipe.name, "seed": seed}),
     )
 
 
-def train(recipe: Recipe, cases: Sequence[Case], seed: int = 0) -> Model:
-    return Trainer(recipe, cases, seed=seed).models([frozenset()])[0]
+def train(recipe: Recipe, cases: Sequence[Case], seed: int = 0) -> Trained:
+    return Trainer(Material.gather(recipe, cases, seed), subject_folds(cases, FOLDS), seed).trained([frozenset()])[0]

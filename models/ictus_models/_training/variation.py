@@ -1,8 +1,9 @@
 """Varied copies of an excerpt: another amplifier, another head, another day."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +17,9 @@ from ictus_models._training.nuisances import NUISANCES, log_uniform, muscle, sha
 # each towards the other keeps a model from telling the two apart by size, and reaches adults' small, faster seizures.
 _SEIZURE_GAIN, _BACKGROUND_GAIN = (0.25, 1.3), (0.6, 3.0)
 _SEIZURE_SPEED, _BACKGROUND_SPEED = (0.85, 1.5), (0.85, 1.15)
+# A small child's normal rhythms are an older one's, but slower and larger.
+_CHILD_GAIN, _CHILD_SPEED, _CHILD_SHARE = (1.0, 4.0), (0.52, 0.85), 0.25
+_BACKGROUND_CHANNELS = 3
 _LEAD_IN_S = 40
 _SHORTEST_PIECE_S = 8
 _LEAD_IN_SHARE = 0.6
@@ -26,6 +30,7 @@ class Copy(NamedTuple):
 
     excerpt: Excerpt
     lead_in: Excerpt | None = None
+    is_varied: bool = False
     has_nuisances: bool = False
 
 
@@ -107,15 +112,36 @@ def varied_copies(
     excerpt: Excerpt, lead_ins: LeadIns, rng: Generator, *, is_patient: bool, postictal: bool
 ) -> list[Copy]:
     """The excerpt itself, varied copies, and copies with nuisances; more of them where there are few channels."""
-    copies = [Copy(excerpt, lead_ins.draw(excerpt, rng))]
-    has_seizure = excerpt.onset_s is not None
+    copies = [Copy(excerpt)]
+    if lead_in := lead_ins.draw(excerpt, rng):
+        copies.append(Copy(excerpt, lead_in))
     few_channels = excerpt.signal.shape[1] <= 2
-    plan = (False, False, True, True) if few_channels and not has_seizure else (False, False, True)
-    for nuisances in plan * (2 if is_patient and few_channels else 1):
-        variation = _Variation.draw(rng, seizure=has_seizure or postictal)
-        if nuisances and not has_seizure:
-            variation = replace(variation, gain=1, speed=1)
+    for _ in range(2 if is_patient and few_channels else 1):
+        if excerpt.onset_s is None:
+            copies += _background_copies(excerpt, rng, postictal=postictal)
+        else:
+            copies += _seizure_copies(excerpt, lead_ins, rng)
+    return copies
+
+
+def _seizure_copies(excerpt: Excerpt, lead_ins: LeadIns, rng: Generator) -> Iterator[Copy]:
+    for nuisances in (False, False, True):
+        variation = _Variation.draw(rng, seizure=True)
         varied, lead_in = variation.apply(excerpt, rng), lead_ins.draw(excerpt, rng)
         lead_in = variation.apply(lead_in, rng) if lead_in else None
-        copies.append(Copy(_with_nuisances(varied, rng), lead_in, True) if nuisances else Copy(varied, lead_in))
-    return copies
+        yield Copy(_with_nuisances(varied, rng) if nuisances else varied, lead_in, True, nuisances)
+
+
+def _background_copies(excerpt: Excerpt, rng: Generator, *, postictal: bool) -> Iterator[Copy]:
+    """Each of a few channels only, since neighbours say much the same."""
+
+    def varied(**changes: Any) -> Excerpt:
+        channels = np.sort(rng.permutation(excerpt.signal.shape[1])[:_BACKGROUND_CHANNELS])
+        variation = replace(_Variation.draw(rng, seizure=postictal), **changes)
+        return variation.apply(replace(excerpt, signal=excerpt.signal[:, channels]), rng)
+
+    for _ in range(2):
+        yield Copy(varied(), is_varied=True)
+        yield Copy(_with_nuisances(varied(gain=1, speed=1), rng), is_varied=True, has_nuisances=True)
+    if rng.random() < _CHILD_SHARE:
+        yield Copy(varied(gain=log_uniform(rng, *_CHILD_GAIN), speed=log_uniform(rng, *_CHILD_SPEED)), is_varied=True)

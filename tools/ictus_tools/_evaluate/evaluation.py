@@ -10,9 +10,7 @@ from ictus import IctusError, IctusWarning, Model
 from ictus._detector import alarm_settings
 from ictus_models._cases import Case
 from ictus_models._jobs import run_each
-from ictus_models._recipes import Recipe
 from ictus_models._scoring import Outcome, Tally, detect_case, tally
-from ictus_models._training import Trainer
 
 
 @dataclass(frozen=True)
@@ -84,21 +82,3 @@ def evaluate_model(model: Model, cases: Sequence[Case], *, include_seen: bool, *
         warnings.warn(message, IctusWarning, stacklevel=1)
     chosen = cases if include_seen else unseen_cases(model, cases)
     return run_models(f"model {model.name}", [(model, case) for case in chosen], seen_subjects(model, cases), **options)
-
-
-def left_out_models(recipe: Recipe, cases: Sequence[Case], seed: int, folds: int) -> dict[str, Model]:
-    """For each subject, a model that knows nothing of them."""
-    if folds < 2 or len({case.subject for case in cases}) < 2:
-        raise IctusError("cross-validation needs at least two subjects and two folds")
-    trainer = Trainer(recipe, cases, seed=seed, folds=folds)
-    models = trainer.models([frozenset({fold}) for fold in range(len(trainer.folds))])
-    return {subject: model for fold, model in zip(trainer.folds, models, strict=True) for subject in fold}
-
-
-def cross_validation(models: Mapping[str, Model], cases: Sequence[Case], **options: Any) -> Evaluation:
-    provenance = next(iter(models.values())).provenance
-    method = (
-        f"recipe {provenance['recipe']}, seed {provenance['seed']}, {len(set(map(id, models.values())))} folds of "
-        "whole subjects, thresholds chosen inside the training folds"
-    )
-    return run_models(method, [(models[case.subject], case) for case in cases], set(), **options)

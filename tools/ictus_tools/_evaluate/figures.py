@@ -23,7 +23,6 @@ _RATES = (
     "median_latency_s",
 )
 _INTERVALS = ("false_per_day_interval", "in_time_interval")
-_COLUMNS = ("hours", "in time", "latency s", "sensitivity", "precision", "F1", "false", "a day (95%)", "in alarm")
 
 
 def tally_figures(total: Tally) -> Figures:
@@ -45,6 +44,10 @@ def total_of(results: Iterable[Result]) -> Figures:
 
 def _grouped(results: Sequence[Result], key: Callable[[Result], str]) -> dict[str, Figures]:
     return {name: _total(r for r in results if key(r) == name) for name in sorted(set(map(key, results)))}
+
+
+def by_dataset(results: Sequence[Result]) -> dict[str, Figures]:
+    return _grouped([result for result in results if not result.case.aside], lambda result: result.case.dataset)
 
 
 def _at(results: Sequence[Result], level: float | str) -> Figures:
@@ -75,7 +78,7 @@ def _section(results: Sequence[Result]) -> Figures:
         "total": total_of(results),
         "mean_of_subjects": _mean_of(subjects.values()),
         "subjects": subjects,
-        "datasets": _grouped(counted, lambda result: result.case.dataset),
+        "datasets": by_dataset(results),
         "set_aside": _grouped([result for result in results if result.case.aside], lambda result: result.case.dataset),
         "presets": {name: _at(counted, name) for name in presets},
         "curve": [{"threshold": threshold, **_at(counted, threshold)} for threshold in THRESHOLDS[::-3]],
@@ -102,59 +105,3 @@ def figures_of(evaluation: Evaluation) -> Figures:
     }
     sections = {name: _section(results) if results else None for name, results in groups.items()}
     return {"format_version": FORMAT_VERSION, "method": evaluation.method, **sections, "failed": evaluation.failures}
-
-
-def sections_of(figures: Figures) -> list[tuple[str, Figures]]:
-    titles = {"unseen": "Unseen subjects", "seen": "Subjects SEEN in training: no guide to new people"}
-    return [(title, figures[key]) for key, title in titles.items() if figures[key]]
-
-
-def _number(value: float | None, layout: str) -> str:
-    return "-" if value is None else format(value, layout)
-
-
-def _row(name: str, figures: Figures) -> list[str]:
-    interval = figures.get("false_per_day_interval")
-    return [
-        name,
-        _number(figures.get("hours"), ".2f"),
-        f"{figures['found_in_time']}/{figures['seizures']}" if figures.get("seizures") else "-",
-        _number(figures["median_latency_s"], ".1f"),
-        *(_number(figures[rate], ".2f") for rate in ("sensitivity", "precision", "f1")),
-        _number(figures.get("false_alarms"), "d"),
-        _number(figures["false_per_day"], ".1f") + (" ({:.1f}-{:.1f})".format(*interval) if interval else ""),
-        _number(figures["alarm_share"], ".1%"),
-    ]
-
-
-def _rows(title: str, groups: Iterable[tuple[str, Figures]]) -> list[list[str]]:
-    return [[title, *_COLUMNS], *(_row(name, figures) for name, figures in groups)]
-
-
-def tables_of(section: Figures) -> list[list[list[str]]]:
-    aside = [(f"{name} (set aside)", figures) for name, figures in section["set_aside"].items()]
-    tables = [
-        _rows("subject", [*section["subjects"].items(), ("mean of subjects", section["mean_of_subjects"])]),
-        _rows("data set", [*section["datasets"].items(), ("total", section["total"]), *aside]),
-        _rows("preset", section["presets"].items()),
-    ]
-    return [rows for rows in tables if len(rows) > 1]
-
-
-def comparisons_of(figures: Figures) -> list[tuple[list[list[str]], str]]:
-    """The tables of ablations and of personal models, each with a remark."""
-    comparisons = []
-    if "ablations" in figures:
-        remark = "Each is cross-validated in the same way, with thresholds of its own."
-        comparisons.append((_rows("recipe", figures["ablations"].items()), remark))
-    for method, pair in figures.get("personal", {}).items():
-        remark = f"The later recordings of {len(pair['subjects'])} people, after their earlier ones. {pair['verdict']}"
-        comparisons.append((_rows(method, [(name, pair[name]) for name in ("general", "personal")]), remark))
-    return comparisons
-
-
-KEY = (
-    "In time: seizures with an alarm that starts between onset and 4 s after offset; latency is the median over those. "
-    "Sensitivity, precision, F1 and false alarms follow SzCORE; the rate is over seizure-free, usable time, "
-    "but in the mean of subjects over all time, as SzCORE has it."
-)

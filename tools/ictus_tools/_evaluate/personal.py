@@ -1,72 +1,118 @@
 """Whether fitting a model to a person helps: learn from their earlier recordings, and score their later ones."""
 
-from collections.abc import Mapping, Sequence
-from itertools import accumulate
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ictus import IctusError, Model
 from ictus_models._cases import Case
-from ictus_models._jobs import run_each
-from ictus_models._scoring import Tally
-from ictus_models._training import PERSONAL_METHODS
-from ictus_sim._datasets import Entry, time_order
-from ictus_tools._evaluate.evaluation import run_models
+from ictus_models._jobs import progress_bar
+from ictus_models._personal import Strangers, calibrate, personalise
+from ictus_models._scoring import Tally, Traces, tally
 from ictus_tools._evaluate.figures import Figures, tally_figures
+from ictus_tools._evaluate.history import Split, split_after, split_in_half
+
+KNOWN_SEIZURES = (0, 1, 2, 3)
+HEADLINE = 2
 
 
-def split_in_time(recordings: Sequence[tuple[Entry, Case]]) -> tuple[list[Case], list[Case]]:
-    """One person's recordings, cut where half of the seizures, or without any half of the time, lie behind.
+class Unseen(NamedTuple):
+    """A general model, its strangers, and the recordings of people whom neither has seen."""
 
-    Excerpts of one session may show the same seizure twice, so the cut never parts them.
-    """
-    ordered = sorted((pair for pair in recordings if pair[0].order_known), key=lambda pair: time_order(pair[0]))
-    cases = [case for _, case in ordered]
-    sizes = [len(case.seizures) for case in cases]
-    behind = list(accumulate(sizes if any(sizes) else [case.duration_s for case in cases]))
-    cuts = [cut for cut in range(1, len(cases)) if _session(ordered[cut - 1][0]) != _session(ordered[cut][0])]
-    cut = min(cuts, key=lambda cut: (abs(2 * behind[cut - 1] - behind[-1]), -cut), default=0)
-    return (cases[:cut], cases[cut:]) if cut else ([], [])
+    general: Model
+    strangers: Strangers | None
+    cases: Sequence[Case]
 
 
-def _session(entry: Entry) -> object:
-    # CHB-MIT and Siena names end their order with an excerpt's offset into the session's file.
-    is_excerpt_order = entry.path.name.lower().startswith(("chb", "pn"))
-    return entry.start_order[:-1] if is_excerpt_order and entry.start_order else time_order(entry)[:2]
+@dataclass(frozen=True)
+class _Trial:
+    """One person's later recordings and the other unseen people's, under the general model and under their own."""
+
+    general: Tally
+    personal: Tally
+    others_general: Tally
+    others_personal: Tally
 
 
-def _personalise(method: str, general: Model, cases: Sequence[Case], seed: int) -> Model | None:
-    try:
-        return PERSONAL_METHODS[method](general, cases, seed)
-    except IctusError:  # too little of this person to learn from
-        return None
+class PersonalTrials:
+    def __init__(self, groups: Sequence[Unseen], traces: Traces, seed: int, preset: str | None) -> None:
+        self._traces, self._seed, self._preset = traces, seed, preset
+        self._groups = {case.subject: group for group in groups for case in group.cases}
+        self._own = {name: [c for c in self._groups[name].cases if c.subject == name] for name in sorted(self._groups)}
+        self._general = {
+            case.name: one
+            for group in groups
+            for case, one in zip(group.cases, self._tallies(group.general, group.cases), strict=True)
+        }
+
+    def _tallies(self, model: Model, cases: Sequence[Case]) -> list[Tally]:
+        outcomes = zip(cases, self._traces.outcomes([(model, case) for case in cases], self._preset), strict=True)
+        return [Tally() if c.aside else tally(c, out.alarms, out.blind) for c, out in outcomes]
+
+    def _total(self, model: Model, cases: Sequence[Case]) -> Tally:
+        return sum(self._tallies(model, [case for case in cases if not case.aside]), Tally())
+
+    def _adapted(self, name: str, split: Split) -> _Trial:
+        (general, strangers, cases), (earlier, later) = self._groups[name], split
+        others = [case for case in cases if case.subject != name]
+        before = self._total(general, later), sum((self._general[case.name] for case in others), Tally())
+        after = before
+        with suppress(IctusError):  # With nothing to learn from, the person keeps the general model.
+            if earlier:
+                traces = [(case, self._traces.trace(general.pipeline, case)) for case in earlier]
+                personal = personalise(general, traces, strangers, self._seed)
+                after = self._total(personal, later), self._total(personal, others)
+        return _Trial(before[0], after[0], before[1], after[1])
+
+    def adapting(self, known_seizures: Sequence[int] = KNOWN_SEIZURES) -> Figures:
+        """For everyone with a seizure after their first: the totals from at most so many known ones."""
+        names = [name for name, own in self._own.items() if all(split_after(own, 1))]
+        if not names:
+            raise IctusError("no unseen subject has two seizures in a known order, so there is no later one to find")
+        curve = []
+        done: dict[str, tuple[Split, _Trial]] = {}
+        with progress_bar("adapting", len(names) * len(known_seizures), "models") as bar:
+            for known in known_seizures:
+                for name in names:
+                    split = split_after(self._own[name], known)
+                    if name not in done or done[name][0] != split:
+                        done[name] = split, self._adapted(name, split)
+                    bar.update()
+                curve.append({"known": known, **self._point({name: trial for name, (_, trial) in done.items()})})
+        headline = curve[known_seizures.index(HEADLINE)]
+        return _comparison(headline["general"], headline["personal"], names) | {"curve": curve}
+
+    def _point(self, trials: dict[str, _Trial]) -> Figures:
+        parts = ("general", "personal", "others_general", "others_personal")
+        totals = {part: sum((getattr(trial, part) for trial in trials.values()), Tally()) for part in parts}
+        point: Figures = {part: tally_figures(total) for part, total in totals.items()}
+        # Several people's models are scored on the same hours, and that must not narrow the interval.
+        others = {case.name for name in trials for case in self._groups[name].cases if case.subject != name}
+        free_s = sum(self._general[name].free_s for name in others)
+        for part in parts[2:]:
+            share = free_s / max(totals[part].free_s, 1)
+            once = replace(totals[part], free_s=free_s, false_alarms=totals[part].false_alarms * share)
+            point[part] |= {"false_per_day_interval": once.false_per_day_interval, "in_time_interval": None}
+        by_subject = {name: {part: tally_figures(getattr(t, part)) for part in parts[:2]} for name, t in trials.items()}
+        return point | {"subjects": by_subject}
+
+    def calibrating(self) -> Figures:
+        names, before, after = [], Tally(), Tally()
+        for name, own in self._own.items():
+            (earlier, later), general = split_in_half(own), self._groups[name].general
+            with suppress(IctusError):  # too little of this person to learn from
+                after += self._total(calibrate(general, earlier), later)
+                before += self._total(general, later)
+                names.append(name)
+        if not names:
+            raise IctusError("no subject has recordings in a known order, with enough in the earlier ones to calibrate")
+        return _comparison(tally_figures(before), tally_figures(after), names)
 
 
-def evaluate_personal(
-    method: str, general: Mapping[str, Model], recordings: Sequence[tuple[Entry, Case]], seed: int, **options: Any
-) -> Figures:
-    """The totals of the general and of the personal models on the same later recordings."""
-    splits = {name: split_in_time([pair for pair in recordings if pair[1].subject == name]) for name in sorted(general)}
-    splits = {name: split for name, split in splits.items() if split[0]}
-    made = run_each(method, _personalise, ((method, general[name], splits[name][0], seed) for name in splits))
-    personal = {name: model for name, model in zip(splits, made, strict=True) if model}
-    if not personal:
-        raise IctusError(f"no subject has recordings in a known order, with enough in the earlier ones to {method}")
-    later = [case for name in personal for case in splits[name][1] if not case.aside]
-    runs = [
-        run_models(method, [(models[case.subject], case) for case in later], set(), **options)
-        for models in (general, personal)
-    ]
-    totals = [sum((result.tally for result in run.results), Tally()) for run in runs]
-    return {
-        "general": tally_figures(totals[0]),
-        "personal": tally_figures(totals[1]),
-        "verdict": _verdict(*totals),
-        "subjects": sorted(personal),
-    }
-
-
-def _verdict(general: Tally, personal: Tally) -> str:
-    found, false = personal.found_in_time - general.found_in_time, personal.false_alarms - general.false_alarms
+def _comparison(general: Figures, personal: Figures, subjects: list[str]) -> Figures:
+    found, false = (personal[count] - general[count] for count in ("found_in_time", "false_alarms"))
     better, worse = found > 0 or false < 0, found < 0 or false > 0
     word = {(True, False): "helps", (False, True): "harms", (True, True): "is a trade"}.get((better, worse))
-    return f"Here it {word or 'makes no difference'}: {found:+} seizures found in time, {false:+} false alarms."
+    verdict = f"Here it {word or 'makes no difference'}: {found:+} seizures found in time, {false:+} false alarms."
+    return {"general": general, "personal": personal, "verdict": verdict, "subjects": subjects}

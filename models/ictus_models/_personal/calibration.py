@@ -1,9 +1,8 @@
-"""Fitting a general model to one person."""
+"""Setting a model's thresholds by one person's seizure-free EEG."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -12,14 +11,9 @@ from ictus import IctusError, Model
 from ictus._fixed import ONE
 from ictus_models._cases import Case
 from ictus_models._export import revise
-from ictus_models._recipes import Recipe
 from ictus_models._scoring import DAY_S, DEFAULT_PRESET, FALSE_ALARMS_A_DAY, THRESHOLDS, detect_case
-from ictus_models._training.examples import gather_examples
-from ictus_models._training.fitting import draw_rows
-from ictus_models._training.last_layer import LastLayer
-from ictus_models._training.trainer import provenance_of
+from ictus_models._training import provenance_of
 
-_ADAPTING_ROWS = 20_000
 _BLOCK_S = 30
 _LEAST_BLOCKS = 4
 _CLEAR_BEFORE_S, _CLEAR_AFTER_S = 10, 300
@@ -27,20 +21,7 @@ _HALF_TRUST_S = 1800
 _MOST_LOGITS = 1
 
 
-def adapt(general: Model, cases: Sequence[Case], seed: int) -> Model:
-    """Refit the general network's last layer to this person's seizures and background."""
-    layer = LastLayer(general)
-    recipe = Recipe(general.name, general.pipeline, estimator=lambda _: None)
-    subjects = list(gather_examples(recipe, _as_one_person(cases), seed).values())
-    if len(subjects[0].classes_present) < 2:
-        raise IctusError(
-            "adapting needs a labelled seizure and some seizure-free EEG; without a seizure, use --calibrate"
-        )
-    rows, labels = draw_rows(subjects, _ADAPTING_ROWS, seed, layer.scores)
-    return revise(layer.refitted(rows, labels), **_personal_changes(general, cases, "adapted"))
-
-
-def calibrate(general: Model, cases: Sequence[Case], _seed: int) -> Model:
+def calibrate(general: Model, cases: Sequence[Case]) -> Model:
     """Move each threshold towards the level that this person's seizure-free scores pass as seldom as its preset allows.
 
     That level is extrapolated from a Gumbel fit to the highest score of each half minute. Half an hour of EEG moves a
@@ -65,7 +46,8 @@ def calibrate(general: Model, cases: Sequence[Case], _seed: int) -> Model:
         general,
         presets={preset: moved(threshold, preset) for preset, threshold in general.presets.items()},
         alarm=replace(general.alarm, threshold=moved(general.alarm.threshold, DEFAULT_PRESET)),
-        **_personal_changes(general, cases, "calibrated"),
+        name=f"{general.name}, calibrated",
+        provenance=provenance_of(cases, general.provenance),
     )
 
 
@@ -78,16 +60,3 @@ def _quiet_peaks(model: Model, case: Case) -> list[float]:
         quiet &= (outcome.times < onset - _CLEAR_BEFORE_S) | (outcome.times > offset + _CLEAR_AFTER_S)
     scores, size = outcome.scores[quiet] / ONE, math.ceil(_BLOCK_S / model.pipeline.hop_s)
     return scores[: len(scores) // size * size].reshape(-1, size).max(axis=1).tolist()
-
-
-def _as_one_person(cases: Sequence[Case]) -> list[Case]:
-    return [replace(case, subject=cases[0].subject) for case in cases]
-
-
-def _personal_changes(general: Model, cases: Sequence[Case], word: str) -> dict[str, Any]:
-    earlier = general._manifest.provenance
-    lists = {key: sorted({*earlier.get(key, ()), *values}) for key, values in provenance_of(cases).items()}
-    return {"name": f"{general.name}, {word}", "provenance": {**earlier, **lists}}
-
-
-PERSONAL_METHODS: dict[str, Callable[[Model, Sequence[Case], int], Model]] = {"adapt": adapt, "calibrate": calibrate}

@@ -1,0 +1,8 @@
+"""From a general model and one person's recordings to a model of their own."""
+
+from ictus_models._personal.adapting import adapt, personalise
+from ictus_models._personal.calibration import calibrate
+from ictus_models._personal.comparison import Adaptation, Standing
+from ictus_models._personal.graph import general_of
+from ictus_models._personal.sampling import draw_strangers
+from ictus_models._personal.strangers import Strangers, load_strangers, shipped_strangers

@@ -1,0 +1,79 @@
+"""Before and after adapting."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from ictus import Model
+
+_CLEARLY_FEWER_A_DAY = 1
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How one model does. `delays` are from each seizure's onset to its alarm, or `None` if it has none in time."""
+
+    delays: tuple[float | None, ...]
+    own_false_alarms: int
+    own_hours: float
+    others_per_day: float | None
+
+    @property
+    def found(self) -> tuple[bool, ...]:
+        return tuple(delay is not None for delay in self.delays)
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    """`seizures` are by recording and onset. `tested` is false if there was only one, which cannot be left out."""
+
+    model: Model
+    before: Standing
+    after: Standing
+    seizures: list[tuple[str, float]]
+    tested: bool
+    doubts: list[str]
+
+    @property
+    def better(self) -> bool:
+        """Whether it gains on the person's seizures or false alarms and loses on neither.
+
+        Fewer false alarms on other people count only beside seizures that were left out and still found.
+        """
+        before, after = self.before, self.after
+        gains = sum(after.found) - sum(before.found), before.own_false_alarms - after.own_false_alarms
+        quieter = (before.others_per_day or 0) - (after.others_per_day or 0) >= _CLEARLY_FEWER_A_DAY
+        return min(gains) >= 0 and (max(gains) > 0 or (quieter and self.tested and any(after.found)))
+
+    @property
+    def warnings(self) -> list[str]:
+        verdict = "the new model is no better than the general one on these recordings; more of them may help"
+        return self.doubts + [verdict] * (not self.better)
+
+    def table(self) -> list[list[str]]:
+        pair, how = (self.before, self.after), "left out" if self.tested else "learnt from"
+        rows = [["", "before", "after"]]
+        for number, (name, onset) in enumerate(self.seizures):
+            delays = (standing.delays[number] for standing in pair)
+            cells = ("missed" if delay is None else f"found in {delay:.0f} s" for delay in delays)
+            rows.append([f"{PurePath(name).name} at {onset:.0f} s", *cells])
+        if self.seizures:
+            rows.append([f"seizures found, {how}", *(f"{sum(one.found)} of {len(one.found)}" for one in pair)])
+        cells = (str(one.own_false_alarms) if one.own_hours else "-" for one in pair)
+        rows.append([f"false alarms in their {self.after.own_hours * 60:.0f} seizure-free minutes", *cells])
+        cells = ("-" if one.others_per_day is None else f"{one.others_per_day:.1f}" for one in pair)
+        return [*rows, ["false alarms a day on other people", *cells]]
+
+    def notes(self) -> list[str]:
+        notes = {
+            "Each seizure is scored by a model that was made without it.": self.tested,
+            "One seizure cannot be left out, so finding it proves little.": self.seizures and not self.tested,
+            "Their seizure-free EEG was learnt from, so new EEG may do worse.": self.after.own_hours,
+            "None of their seizure-free EEG was given, so it is untested; adapt again with some.": (
+                not self.after.own_hours
+            ),
+            "Other people's figure is an estimate from the excerpts that the thresholds were set on.": (
+                self.after.others_per_day is not None
+            ),
+            "A seizure of another kind than these may now be missed.": True,
+        }
+        return [note for note, applies in notes.items() if applies]

@@ -1,0 +1,79 @@
+"""What a personal model adds to the general one: a network that knows the person's seizures, and one that hushes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import AlarmSettings
+from ictus_models._recipes import SOFTENING, fit_network
+
+Floats = NDArray[np.float32]
+
+_EPOCHS = 8
+_RATE = 0.012
+_LEAST_ROWS = 12_000
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One hidden layer of rectifiers, from standardised features to a logit."""
+
+    hidden: Floats
+    hidden_bias: Floats
+    output: Floats
+    bias: float
+
+    @classmethod
+    def fit(cls, yes: Floats, no: Floats, used: NDArray[np.bool_], units: int, rng: np.random.Generator) -> "Branch":
+        """Tell `yes` from `no` by the `used` features."""
+        order = np.resize(rng.permutation(len(yes) + len(no)), max(len(yes) + len(no), _LEAST_ROWS))
+        rows = np.concatenate([yes, no])[:, used][order].astype(np.float32)
+        network = fit_network(rows, order < len(yes), (units,), _EPOCHS, _RATE, int(rng.integers(1 << 32)))
+        hidden = np.zeros((len(used), units), np.float32)
+        hidden[used] = network.coefs_[0]
+        bias = network.intercepts_[1].item() / SOFTENING
+        return cls(hidden, network.intercepts_[0], network.coefs_[1][:, 0] / SOFTENING, bias)
+
+    @classmethod
+    def mean(cls, branches: Sequence["Branch"]) -> "Branch":
+        return cls(
+            np.hstack([branch.hidden for branch in branches]),
+            np.concatenate([branch.hidden_bias for branch in branches]),
+            np.concatenate([branch.output for branch in branches]) / len(branches),
+            sum(branch.bias for branch in branches) / len(branches),
+        )
+
+    def scaled(self, factor: float, shift: float = 0) -> "Branch":
+        return Branch(self.hidden, self.hidden_bias, self.output * factor, self.bias * factor + shift)
+
+    def __call__(self, standardised: Floats) -> Floats:
+        rows = standardised.reshape(-1, len(self.hidden))
+        logits = np.maximum(rows @ self.hidden + self.hidden_bias, 0) @ self.output + self.bias
+        return logits.reshape(standardised.shape[:-1])
+
+
+@dataclass(frozen=True)
+class Correction:
+    """The personal logit is `general_share` of the general one, plus `seizures`, less `hush` where that is positive.
+
+    So hushing can only lower a score, and cannot spoil thresholds that were set before it.
+    """
+
+    centre: Floats
+    spread: Floats
+    alarm: AlarmSettings
+    presets: dict[str, float]
+    general_share: float = 1
+    seizures: Branch | None = None
+    hush: Branch | None = None
+
+    def standardised(self, features: NDArray[np.number]) -> Floats:
+        return (features.astype(np.float32) - self.centre) / self.spread
+
+    def logits(self, features: NDArray[np.number], general: Floats) -> Floats:
+        rows, logits = self.standardised(features), self.general_share * general
+        if self.seizures:
+            logits = logits + self.seizures(rows)
+        return logits - np.maximum(self.hush(rows), 0) if self.hush else logits

@@ -1,0 +1,87 @@
+"""One person's recordings as the general model sees them, and the rows that they give to learn from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from ictus import Model
+from ictus._fixed import ONE
+from ictus_models._cases import Case, Span
+from ictus_models._personal.strangers import logits_of
+from ictus_models._scoring import NEAR_AFTER_S, NEAR_BEFORE_S, Outcome, Trace, seizure_free, seizure_scores
+from ictus_models._training import spread_by_weight
+
+Table = NDArray[np.int32]
+Weighted = tuple[Table, NDArray[np.float64]]
+
+_FIRST_S = 60
+_HALF_WEIGHT_S = 20
+_ICTAL_ONE_IN = 5
+_FULL_MONTAGE = 4
+_EASY_ROW = 0.02
+_NEAR_PEAK = 0.05
+
+
+@dataclass(frozen=True)
+class Heard:
+    """A recording with the general model's logit for each window and channel."""
+
+    case: Case
+    trace: Trace
+    logits: NDArray[np.float32]
+
+    @classmethod
+    def by(cls, general: Model, case: Case, trace: Trace) -> "Heard":
+        return cls(case, trace, logits_of(seizure_scores(general, trace.features)))
+
+    @property
+    def free(self) -> NDArray[np.bool_]:
+        return seizure_free(self.case, self.trace.times, self.trace.window_s)
+
+    def without(self, seizures: Sequence[Span]) -> "Heard":
+        """As if nobody had judged the time around these seizures."""
+        hidden = [(onset - NEAR_BEFORE_S, offset + NEAR_AFTER_S) for onset, offset in seizures]
+        kept = [seizure for seizure in self.case.seizures if seizure not in seizures]
+        return replace(self, case=replace(self.case, seizures=kept, unjudged=[*self.case.unjudged, *hidden]))
+
+    def seizure_rows(self, seizure: Span) -> Weighted:
+        """Its first minute, on the fifth of the channels that look most ictal. Early windows weigh most."""
+        (onset, offset), trace = seizure, self.trace
+        since = trace.times - onset
+        first = min(0.75 * trace.window_s, offset - onset)
+        windows = (since >= first) & (since <= min(max(offset - onset + 0.5, trace.window_s), _FIRST_S))
+        good = trace.good & windows[:, None]
+        ranked = np.argsort(-(expit(self.logits) * good).sum(axis=0), kind="stable")
+        good[:, ranked[math.ceil(len(ranked) / _ICTAL_ONE_IN) :]] = False
+        weights = 1 / (1 + (since[good.nonzero()[0]] / _HALF_WEIGHT_S) ** 2)
+        return trace.features[good], weights / weights.sum() * min(len(ranked), _FULL_MONTAGE)
+
+    def background_rows(self) -> Weighted:
+        good = self.trace.good & self.free[:, None]
+        return self.trace.features[good], _EASY_ROW + expit(self.logits[good], dtype=float) ** 2
+
+    def loud_windows(self, outcome: Outcome, level: float) -> NDArray[np.bool_]:
+        """Seizure-free windows that reach `level`, and the top of each known false alarm even if it does not."""
+        free, scores = self.free, outcome.scores / ONE
+        loud = free & (scores >= level)
+        for start, end in self.case.false_alarms:
+            inside = free & (scores >= 0) & (outcome.times >= start) & (outcome.times <= end + self.trace.window_s)
+            loud |= inside & (scores >= scores[inside].max(initial=0) - _NEAR_PEAK)
+        return loud
+
+    def false_alarm_rows(self, loud: NDArray[np.bool_], logits: NDArray[np.float32], behind: int) -> Weighted:
+        """The channels that scored high in the loud windows, or in those `behind` that were averaged into them."""
+        windows = np.convolve(loud, np.ones(behind))[behind - 1 :] > 0 if len(loud) else loud
+        good = self.trace.good & (windows & self.free)[:, None]
+        weights = expit(logits[good], dtype=float) ** 4
+        return self.trace.features[good], weights / weights.sum() * math.sqrt(loud.sum())
+
+
+def draw(pools: Sequence[Weighted], count: int) -> Table:
+    """So many rows by weight, or none if there are none."""
+    rows, weights = (np.concatenate(part) for part in zip(*pools, strict=True))
+    return rows[spread_by_weight(weights, count)] if len(rows) else rows

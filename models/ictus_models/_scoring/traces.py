@@ -1,0 +1,110 @@
+"""Features that are computed once and scored under many models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus import AlarmSettings, Event, Model, Pipeline
+from ictus._alarm import SEIZURE, Decider
+from ictus._classify import OnnxClassifier
+from ictus._detector import Extractor, FeatureBatch, alarm_settings
+from ictus._fixed import ONE
+from ictus._quality import OK
+from ictus._stream import feed
+from ictus_models._cases import Case
+from ictus_models._jobs import run_each
+from ictus_models._scoring.outcome import Outcome, detect_case
+
+_MOST_VALUES_A_CHANNEL = 1 << 24
+_ROWS_AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What the front half of a detector made of one recording. `features` are (window, channel, feature)."""
+
+    times: NDArray[np.float64]
+    features: NDArray[np.int32]
+    qualities: NDArray[np.int8]
+    gaps: Sequence[Event]
+    channels: Sequence[str]
+    duration_s: float
+    rate_hz: float
+    window_s: float
+
+    @property
+    def good(self) -> NDArray[np.bool_]:
+        return self.qualities == OK
+
+    def outcome(self, scores: NDArray[np.floating], settings: AlarmSettings) -> Outcome:
+        """The detector's own decisions on these channel scores, except that a long gap does not end an alarm."""
+        decider = Decider(settings, self.window_s, self.channels, self.rate_hz)
+        events, smoothed = decider.decide(self.times, np.rint(scores * ONE).astype(np.int32), self.qualities)
+        events = sorted([*self.gaps, *events], key=lambda event: event.t)
+        return Outcome(self.duration_s, events, self.times, smoothed, settings.threshold, self.rate_hz)
+
+
+def trace_of(pipeline: Pipeline, case: Case) -> Trace:
+    recording = case.open()
+    extractor, rate_hz = Extractor(pipeline, recording.format), recording.format.rate_hz
+    shape = 0, len(extractor.channels), len(pipeline.features)
+    none = FeatureBatch(np.empty(0), np.empty(shape, np.int32), np.empty(shape[:2], np.int8))
+    times, features, qualities = map(np.concatenate, zip(none, *feed(extractor, recording.blocks()), strict=True))
+    gaps, duration_s = extractor.gaps, extractor.samples / rate_hz
+    return Trace(times, features, qualities, gaps, extractor.channels, duration_s, rate_hz, pipeline.window_s)
+
+
+@lru_cache(maxsize=4)
+def _engine(content: bytes) -> OnnxClassifier:
+    return OnnxClassifier(content)
+
+
+def seizure_scores(model: Model, features: NDArray[np.number]) -> NDArray[np.float64]:
+    """The model's score for each row of features, which are the last axis."""
+    rows, engine = features.reshape(-1, features.shape[-1]), _engine(model._content)
+    scores, column = np.empty(len(rows)), model.classes.index(SEIZURE)
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        scores[part] = engine.probabilities(rows[part].astype(np.float32))[:, column]
+    return scores.clip(0, 1).reshape(features.shape[:-1])
+
+
+class Traces:
+    """The traces of as many recordings as fit in 64 MiB a channel, shortest first. The rest are streamed each time.
+
+    They serve any model whose pipeline is `pipeline`, or that with fewer features.
+    """
+
+    def __init__(self, pipeline: Pipeline, cases: Sequence[Case]) -> None:
+        self._pipeline = pipeline
+        cases = sorted(cases, key=lambda case: case.duration_s)
+        sizes = accumulate(case.duration_s / pipeline.hop_s * len(pipeline.features) for case in cases)
+        kept = [case for case, size in zip(cases, sizes, strict=True) if size <= _MOST_VALUES_A_CHANNEL]
+        traces = run_each("extracting features", trace_of, ((pipeline, case) for case in kept))
+        self._traces = {case.name: trace for case, trace in zip(kept, traces, strict=True)}
+
+    def trace(self, pipeline: Pipeline, case: Case) -> Trace:
+        trace = self._traces.get(case.name)
+        if trace is None:
+            return trace_of(pipeline, case)
+        if pipeline == self._pipeline:
+            return trace
+        return replace(trace, features=trace.features[..., columns_of(pipeline, self._pipeline)])
+
+    def outcomes(self, runs: Sequence[tuple[Model, Case]], preset: str | None = None) -> list[Outcome]:
+        """Quickest if the runs of one model stand together."""
+        unkept = [run for run in runs if run[1].name not in self._traces]
+        streamed = iter(run_each("scoring", partial(detect_case, preset=preset), unkept) if unkept else ())
+        return [self._outcome(*run, preset) if run[1].name in self._traces else next(streamed) for run in runs]
+
+    def _outcome(self, model: Model, case: Case, preset: str | None) -> Outcome:
+        trace = self.trace(model.pipeline, case)
+        return trace.outcome(seizure_scores(model, trace.features), alarm_settings(model, preset))
+
+
+def columns_of(part: Pipeline, whole: Pipeline) -> list[int]:
+    return [whole.features.index(feature) for feature in part.features]

@@ -1,0 +1,107 @@
+"""Cross-validates a recipe, in several ways that share one set of features."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ictus import IctusError, Model
+from ictus_models._cases import Case, dataset_folds, subject_folds
+from ictus_models._personal import draw_strangers, general_of
+from ictus_models._recipes import ENTROPIES, Recipe, ablations
+from ictus_models._scoring import DEFAULT_PRESET, THRESHOLDS, Tally, choose_presets, tally_at
+from ictus_models._training import Material, Trained, Trainer
+from ictus_tools._evaluate.evaluation import Evaluation, Result, run_models
+from ictus_tools._evaluate.figures import Figures, by_dataset, tally_figures, total_of
+from ictus_tools._evaluate.personal import HEADLINE, PersonalTrials, Unseen
+
+
+def _each_fold(trainer: Trainer) -> list[frozenset[int]]:
+    return [frozenset({fold}) for fold in range(len(trainer.folds))]
+
+
+class Study:
+    """The first of `seeds` also draws the varied copies, which all of them learn from."""
+
+    def __init__(self, recipe: Recipe, cases: Sequence[Case], seeds: range, folds: int, preset: str | None) -> None:
+        if folds < 2 or len({case.subject for case in cases}) < 2:
+            raise IctusError("cross-validation needs at least two subjects and two folds")
+        self._material = Material.gather(recipe, cases, seeds[0])
+        self._cases, self._seeds, self._preset = cases, seeds, preset
+        self._folds = subject_folds(cases, folds)
+        self._trainers = [Trainer(self._material, self._folds, seed) for seed in seeds]
+        self._first = self._trained(self._trainers[0])
+
+    @staticmethod
+    def _trained(trainer: Trainer) -> list[Trained]:
+        return trainer.trained(_each_fold(trainer))
+
+    def _runs(self, folds: Sequence[set[str]], models: Sequence[Model]) -> list[tuple[Model, Case]]:
+        return [(model, c) for fold, model in zip(folds, models, strict=True) for c in self._cases if c.subject in fold]
+
+    def _results(self, folds: Sequence[set[str]], trained: Sequence[Trained]) -> list[Result]:
+        runs = self._runs(folds, [one.model for one in trained])
+        outcomes = self._material.traces.outcomes(runs, self._preset)
+        return [Result(case, model, outcome, seen=False) for (model, case), outcome in zip(runs, outcomes, strict=True)]
+
+    def evaluation(self, **options: Any) -> Evaluation:
+        """The first seed's models, each streamed over the subjects that it lacks."""
+        method = (
+            f"recipe {self._material.recipe.name}, seed {self._seeds[0]}, {len(self._folds)} folds of whole subjects, "
+            "thresholds chosen inside the training folds"
+        )
+        models = {subject: one.model for fold, one in zip(self._folds, self._first, strict=True) for subject in fold}
+        return run_models(method, [(models[case.subject], case) for case in self._cases], set(), **options)
+
+    def by_seed(self) -> Figures:
+        trained = [self._first, *map(self._trained, self._trainers[1:])]
+        return {str(s): total_of(self._results(self._folds, own)) for s, own in zip(self._seeds, trained, strict=True)}
+
+    def left_out_datasets(self) -> Figures:
+        folds = dataset_folds(self._cases, len(self._folds))
+        if len(folds) < 2:
+            raise IctusError("--leave-out-datasets needs two data sets that share no subject")
+        results = self._results(folds, self._trained(Trainer(self._material, folds, self._seeds[0])))
+        names = [sorted({case.dataset for case in self._cases if case.subject in fold}) for fold in folds]
+        return {"folds": names, "datasets": by_dataset(results), "total": total_of(results)}
+
+    def ablations(self) -> Figures:
+        """The first seed's total for each variant, and how many seizures each seed found."""
+        figures = {self._material.recipe.name: self._at_equal_false_alarms(self._trainers)}
+        for variant in ablations(self._material.recipe):
+            material = self._material.for_variant(variant)
+            figures[variant.name] = self._at_equal_false_alarms(
+                [Trainer(material, self._folds, s) for s in self._seeds]
+            )
+        return figures
+
+    def _at_equal_false_alarms(self, trainers: Sequence[Trainer]) -> Figures:
+        totals: list[dict[str, Tally]] = []
+        for trainer in trainers:
+            runs, alarm = self._runs(self._folds, trainer.fitted(_each_fold(trainer))), trainer.material.recipe.alarm
+            scored = list(zip([case for _, case in runs], trainer.material.traces.outcomes(runs), strict=True))
+            presets = choose_presets(scored, replace(alarm, threshold=THRESHOLDS[-1]))
+            totals.append({name: tally_at(scored, alarm, threshold) for name, threshold in presets.items()})
+        found = {name: [total[name].found_in_time for total in totals] for name in totals[0]}
+        return tally_figures(totals[0][self._preset or DEFAULT_PRESET]) | {"found_in_time_by_seed": found}
+
+    def personal(self, *, strangers: bool) -> PersonalTrials:
+        return self._trials(self._first, strangers=strangers)
+
+    def personal_without_entropies(self) -> Figures | None:
+        """The headline point, when neither the general model nor the personal one has them."""
+        for variant in ablations(self._material.recipe):
+            if variant.name.endswith(ENTROPIES):
+                trained = self._trained(Trainer(self._material.for_variant(variant), self._folds, self._seeds[0]))
+                return self._trials(trained, strangers=True).adapting([HEADLINE])["curve"][0]
+        return None
+
+    def _trials(self, trained: Sequence[Trained], *, strangers: bool) -> PersonalTrials:
+        groups = [
+            Unseen(
+                general_of(one.model) if strangers else one.model,
+                draw_strangers(one) if strangers else None,
+                [case for case in self._cases if case.subject in fold],
+            )
+            for fold, one in zip(self._folds, trained, strict=True)
+        ]
+        return PersonalTrials(groups, self._material.traces, self._seeds[0], self._preset)

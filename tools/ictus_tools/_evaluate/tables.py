@@ -1,0 +1,120 @@
+"""The figures of an evaluation as rows of text."""
+
+from collections.abc import Iterable, Iterator
+from statistics import fmean
+
+from ictus_tools._evaluate.figures import Figures
+
+Rows = list[list[str]]
+
+_COLUMNS = ("hours", "in time (95%)", "latency s", "sensitivity", "precision", "F1", "false", "a day (95%)", "in alarm")
+
+
+def sections_of(figures: Figures) -> list[tuple[str, Figures]]:
+    titles = {"unseen": "Unseen subjects", "seen": "Subjects SEEN in training: no guide to new people"}
+    return [(title, figures[key]) for key, title in titles.items() if figures[key]]
+
+
+def _number(value: float | None, layout: str) -> str:
+    return "-" if value is None else format(value, layout)
+
+
+def _found(figures: Figures) -> str:
+    if not figures.get("seizures"):
+        return "-"
+    interval = figures.get("in_time_interval")
+    return f"{figures['found_in_time']}/{figures['seizures']}" + (
+        " ({:.0%}-{:.0%})".format(*interval) if interval else ""
+    )
+
+
+def _rate(figures: Figures) -> str:
+    interval = figures.get("false_per_day_interval")
+    return _number(figures["false_per_day"], ".1f") + (" ({:.1f}-{:.1f})".format(*interval) if interval else "")
+
+
+def _row(name: str, figures: Figures) -> list[str]:
+    return [
+        name,
+        _number(figures.get("hours"), ".2f"),
+        _found(figures),
+        _number(figures["median_latency_s"], ".1f"),
+        *(_number(figures[rate], ".2f") for rate in ("sensitivity", "precision", "f1")),
+        _number(figures.get("false_alarms"), "d"),
+        _rate(figures),
+        _number(figures["alarm_share"], ".1%"),
+    ]
+
+
+def _rows(title: str, groups: Iterable[tuple[str, Figures]]) -> Rows:
+    return [[title, *_COLUMNS], *(_row(name, figures) for name, figures in groups)]
+
+
+def tables_of(section: Figures) -> list[Rows]:
+    aside = [(f"{name} (set aside)", figures) for name, figures in section["set_aside"].items()]
+    tables = [
+        _rows("subject", [*section["subjects"].items(), ("mean of subjects", section["mean_of_subjects"])]),
+        _rows("data set", [*section["datasets"].items(), ("total", section["total"]), *aside]),
+        _rows("preset", section["presets"].items()),
+    ]
+    return [rows for rows in tables if len(rows) > 1]
+
+
+def comparisons_of(figures: Figures) -> Iterator[tuple[Rows, str]]:
+    """The tables beyond the main figures, each with a remark."""
+    if "seeds" in figures:
+        yield _rows("seed", figures["seeds"].items()), "The whole cross-validation, with other random starts."
+    if whole := figures.get("left_out_datasets"):
+        folds = "; ".join(", ".join(fold) for fold in whole["folds"])
+        rows = _rows("left-out data set", [*whole["datasets"].items(), ("total", whole["total"])])
+        yield rows, f"Each is scored by a model and thresholds that lack it. Left out together: {folds}."
+    if "ablations" in figures:
+        remark = (
+            "Seizures found in time with subjects left out: mean (range) over the seeds. So that variants compare, "
+            "each has the thresholds that spend a preset's false alarms on these very scores."
+        )
+        yield _ablation_rows(figures["ablations"]), remark
+    for method, pair in figures.get("personal", {}).items():
+        people = f"{len(pair['subjects'])} people"
+        if "curve" in pair:
+            remark = (
+                f"{people}, each adapted to their first seizures and scored on all later recordings. Others are the "
+                "people whom the same general model lacks. Each cell is general > personal."
+            )
+            yield _curve_rows(pair), remark
+        else:
+            remark = f"The later recordings of {people}, after their earlier ones. {pair['verdict']}"
+            yield _rows(method, [(name, pair[name]) for name in ("general", "personal")]), remark
+
+
+def _ablation_rows(ablations: Figures) -> Rows:
+    found = {name: figures["found_in_time_by_seed"] for name, figures in ablations.items()}
+    cells = ([name, *(f"{fmean(n):.1f} ({min(n)}-{max(n)})" for n in by.values())] for name, by in found.items())
+    return [["recipe", *next(iter(found.values()))], *cells]
+
+
+def _curve_rows(pair: Figures) -> Rows:
+    points = [(str(point["known"]), point) for point in pair["curve"]]
+    if point := pair.get("without_entropies"):
+        points.append((f"{point['known']}, without entropies", point))
+    rows = [["known seizures", "later ones in time (95%)", "latency s", "own false", "own hours"]]
+    rows[0] += ["others' false a day (95%)", "others' seizures in time"]
+    for name, point in points:
+        own, others = (point["general"], point["personal"]), (point["others_general"], point["others_personal"])
+        cells = (
+            map(_found, own),
+            (_number(one["median_latency_s"], ".1f") for one in own),
+            (str(one["false_alarms"]) for one in own),
+            [_number(point["personal"]["seizure_free_hours"], ".2f")],
+            map(_rate, others),
+            map(_found, others),
+        )
+        rows.append([name, *(" > ".join(cell) for cell in cells)])
+    return rows
+
+
+KEY = (
+    "In time: seizures with an alarm that starts between onset and 4 s after offset; latency is the median over those. "
+    "Sensitivity, precision, F1 and false alarms follow SzCORE; the rate is over seizure-free, usable time, "
+    "but in the mean of subjects over all time, as SzCORE has it."
+)
