@@ -5,13 +5,16 @@ from contextlib import contextmanager
 from dataclasses import asdict
 
 from ictus._station import Config, JournalSettings, Station
-from ictus_sim._board import VirtualBoard
+from ictus_sim._board import Faults, VirtualBoard
 from support.station import Recorder, wait_until
 
 
 @contextmanager
-def running_station(recording, journal, *, speed=0, **config):
-    with VirtualBoard(recording, "native", speed=speed) as board, ThreadPoolExecutor(1) as pool:
+def running_station(recording, journal, *, speed=0, faults=None, **config):
+    with (
+        VirtualBoard(recording, "native", speed=speed, faults=faults or Faults()) as board,
+        ThreadPoolExecutor(1) as pool,
+    ):
         station = Station(Config(link=asdict(board.settings), journal=JournalSettings(journal), **config))
         listener = Recorder()
         run = pool.submit(station.run, [listener])

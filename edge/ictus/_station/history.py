@@ -1,7 +1,6 @@
 """The last minutes of the stream, in memory and packed without loss, so that the disk is left alone until a clip."""
 
 import math
-import zlib
 from collections import deque
 from typing import NamedTuple
 
@@ -11,13 +10,20 @@ from numpy.typing import NDArray
 from ictus._stream import Counts, StreamFormat
 
 MOST_BYTES = 16_000_000
+_BITS = (1 << np.arange(8)).astype(np.uint8)[:, None]
 
 
 class Piece(NamedTuple):
-    """Up to a second of samples, from number `first`. `lost` has a bit a sample, or is empty if none was lost."""
+    """Up to a second of samples, from number `first`. `lost` has a bit a sample, or is empty if none was lost.
+
+    `packed` has the first sample whole, then the steps from each to the next in `width` bits: their full bytes, a plane
+    after another, and then the planes of their other bits.
+    """
 
     first: int
     samples: int
+    channels: int
+    width: int
     packed: bytes
     lost: bytes
 
@@ -26,21 +32,29 @@ class Piece(NamedTuple):
         return self.first + self.samples
 
     def unpack(self) -> tuple[Counts, NDArray[np.uint8]]:
-        planes = np.frombuffer(zlib.decompress(self.packed), np.uint8).reshape(4, -1)
-        folded = np.ascontiguousarray(planes.T).view(np.uint32).reshape(self.samples, -1)
-        steps = (folded >> 1).view(np.int32) ^ -(folded & 1).view(np.int32)
+        count, (full, bits) = (self.samples - 1) * self.channels, divmod(self.width, 8)
+        start, wholes, rest = np.split(
+            np.frombuffer(self.packed, np.uint8), np.cumsum([4 * self.channels, full * count])
+        )
+        planes = np.zeros((count, 4), np.uint8)
+        planes[:, :full] = wholes.reshape(full, count).T
+        if bits:
+            planes[:, full] = (np.unpackbits(rest.reshape(bits, -1), axis=1, count=count) * _BITS[:bits]).sum(axis=0)
+        folded = planes.view("<u4").ravel()
+        steps = np.concatenate([start.view(np.int32), (folded >> 1).view(np.int32) ^ -(folded & 1).view(np.int32)])
         lost = np.unpackbits(np.frombuffer(self.lost or b"\0", np.uint8), count=self.samples)
-        return np.cumsum(steps, axis=0, dtype=np.int32), lost
+        return np.cumsum(steps.reshape(-1, self.channels), axis=0, dtype=np.int32), lost
 
 
 def _pack(first: int, counts: Counts, lost: NDArray[np.bool_]) -> Piece:
-    """Steps between samples are small. With the sign moved to the lowest bit, their upper bytes are mostly zero."""
-    steps = counts.copy()
-    steps[1:] -= counts[:-1]
-    planes = ((steps << 1) ^ (steps >> 31)).view(np.uint8).reshape(-1, 4).T
-    packer = zlib.compressobj(wbits=9, memLevel=5, strategy=zlib.Z_RLE)
-    packed = packer.compress(planes.tobytes()) + packer.flush()
-    return Piece(first, len(counts), packed, np.packbits(lost).tobytes() if lost.any() else b"")
+    """With its sign moved to the lowest bit, a small step has few bits. This is as tight as zlib, and much faster."""
+    steps = (counts[1:] - counts[:-1]).ravel()
+    folded = ((steps << 1) ^ (steps >> 31)).view("<u4")
+    width = int(folded.max(initial=0)).bit_length()
+    planes, (full, bits) = folded.view(np.uint8).reshape(-1, 4).T, divmod(width, 8)
+    rest = np.packbits(planes[full] & _BITS[:bits], axis=1).tobytes() if bits else b""
+    packed = counts[0].tobytes() + planes[:full].tobytes() + rest
+    return Piece(first, len(counts), counts.shape[1], width, packed, np.packbits(lost).tobytes() if lost.any() else b"")
 
 
 class History:

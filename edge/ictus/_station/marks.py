@@ -49,7 +49,7 @@ class Marker:
         if clip is None:
             cause = "the board has sent none" if store else "this station keeps no clips"
         elif not clip.settled.wait(wait_s) and wait_s:
-            cause = "the disk has not taken it yet"
+            return Receipt("Seizure marked. Its EEG is still being written; the events will say if that fails.", False)
         elif clip.failure:
             cause = clip.failure
         else:

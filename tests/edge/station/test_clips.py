@@ -205,10 +205,10 @@ def test_marked_and_reviewed_clips_go_last_only_for_a_new_mark_and_never_in_sile
     assert "-t1.edf" in reports["caution"]["message"] and len(reports["clip_deleted"]["paths"]) == 2
 
 
-@given(st.lists(st.tuples(st.integers(1, 150), st.booleans()), min_size=1, max_size=8), st.sampled_from([3, 1 << 31]))
-def test_the_history_gives_back_every_bit(blocks, largest):
+@given(st.lists(st.tuples(st.integers(1, 150), st.booleans()), min_size=1, max_size=8), st.integers(0, 31))
+def test_the_history_gives_back_every_bit(blocks, bits):
     sizes, lost = zip(*blocks, strict=True)
-    counts = np.random.default_rng(0).integers(-largest, largest, (sum(sizes), 2)).astype(np.int32)
+    counts = np.random.default_rng(0).integers(-(1 << bits), 1 << bits, (sum(sizes), 2)).astype(np.int32)
     kept = History(StreamFormat(64, ["a", "b"]), 100, 100)
     for block, is_lost in zip(np.split(counts, np.cumsum(sizes)), lost, strict=False):
         kept.add(block, lost=is_lost)

@@ -20,7 +20,7 @@ from ictus._station.page import Live
 from ictus._station.page.page import electrode_states
 from ictus._station.page_settings import WebSettings
 from ictus_sim import synthetic_recording
-from ictus_sim._board import VirtualBoard
+from ictus_sim._board import Episode, Faults, VirtualBoard
 from support.pages import connect, fetch, visit
 from support.running import running_station
 from support.station import read_journal, wait_until
@@ -62,6 +62,14 @@ def test_marks_reach_the_station_and_a_stop_saves_what_there_is(cli, journal):
     status, _, error = cli("mark", "seizure", "--journal", journal)
     assert status == 2 and "nothing was marked: no station is running" in error
     assert not list(journal.parent.glob(".*"))
+
+
+def test_the_eeg_from_before_an_unplugging_is_in_a_later_mark(cli, journal):
+    faults = Faults(unplugs=[Episode(0.2, at_s=20)])
+    with running_station(synthetic_recording(40, channels=1, seizures=()), journal, faults=faults) as station:
+        wait_until(lambda: lines(journal, "link_back") and station.gauges.t > 39)
+        assert cli("mark", "seizure", "--journal", journal)[0] == 0
+    assert edfio.read_edf(next(journal.parent.glob("*/marked-*.edf"))).duration >= 40
 
 
 def test_a_mark_whose_eeg_cannot_be_saved_is_journalled_and_says_so(cli, journal):

@@ -16,6 +16,7 @@ from ictus._station.page_settings import TOKEN, WebSettings
 from ictus._web import Address, Document, Server, Site, new_token, shared_file
 
 _RECENT_EVENTS = 20
+_DISK_WAIT_S = 3.0  # Less than the silence after which a page takes its station for lost.
 _HERE = Path(__file__).parent
 
 
@@ -50,7 +51,7 @@ class Page(Output):
             [shared_file("page.js"), shared_file("traces.js"), _HERE / "live.js", _HERE / "station.js"],
         )
         actions = {
-            "/mark": lambda values: marker.mark(values.get("what"), "page")._asdict(),
+            "/mark": lambda values: marker.mark(values.get("what"), "page", wait_s=_DISK_WAIT_S)._asdict(),
             "/acknowledge": lambda _: acknowledge(),
         }
         site = Site(document, {"/state": self._state}, actions)
