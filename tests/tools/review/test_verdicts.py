@@ -1,5 +1,6 @@
 import csv
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -96,6 +97,15 @@ def test_an_event_file_alone_is_a_verdict_and_a_renamed_clip_is_still_a_clip(fol
     assert Judgement.of(open_recording(path)).awaits_review
     (folder / "tuesday_events.tsv").write_text(f"{HEADER}0\t130\tbckg\tn/a\tn/a\t2026-01-01 00:00:00\t130\n")
     assert Judgement.of(open_recording(path)).false_alarms == [(60, 70)]
+
+
+def test_a_clip_of_the_first_format_is_judged_like_any_other(tmp_path):
+    [old] = Path(__file__).parents[2].glob("release/**/alarm-*.edf")
+    path = shutil.copy(old, tmp_path)
+    assert Judgement.of(open_recording(path)).awaits_review
+    save_verdict(open_recording(path), Verdict("not-seizure"))
+    judge([judged := Judgement.of(open_recording(path))])
+    assert round(judged.false_alarms[0][0]) == 34 and not judged.unjudged
 
 
 def test_a_review_overrules_a_recordings_own_labels_and_keeps_someone_elses_file(tmp_path):

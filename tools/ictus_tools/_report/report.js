@@ -5,7 +5,7 @@ const closeups = [...document.querySelectorAll(".closeup")];
 const SPARE_HEIGHT = 330;
 
 function reveal(element) {
-  if (viewers.has(element)) return viewers.get(element).draw();
+  if (viewers.has(element)) return;
   const { view, eeg } = JSON.parse(element.firstChild.textContent);
   const unpacked = unpackEeg(eeg);
   viewers.set(element, new Viewer(element, view, () => unpacked, SPARE_HEIGHT));
@@ -24,7 +24,6 @@ const watcher = new IntersectionObserver(
 );
 closeups.forEach((element) => watcher.observe(element));
 listenForKeys(viewerFor);
-addEventListener("resize", () => viewers.forEach((viewer) => viewer.draw()));
 
 // The rest follow one by one, so that they are there when the page is printed.
 (async () => {

@@ -39,6 +39,8 @@ class Viewer {
     this.zoom = PAGES_S.indexOf(innerWidth < 700 ? 5 : 10);
     this.build();
     this.goTo(view.at);
+    const hasNewWidth = () => this.width !== this.overview.parentElement.clientWidth; // as when a scroll bar appears
+    new ResizeObserver(() => hasNewWidth() && requestAnimationFrame(() => this.draw())).observe(this.overview.parentElement);
   }
 
   get seconds() {
@@ -107,7 +109,8 @@ class Viewer {
   }
 
   draw() {
-    if (!this.page || !this.element.isConnected) return;
+    if (!this.page || !this.picture.isConnected) return;
+    this.width = this.overview.parentElement.clientWidth;
     const { view, clock, page } = this;
     const { labels, drivers } = view;
     const height = 64 + clamp(innerHeight - this.spare - 64, 19 * labels.length, 70 * labels.length + 40);
