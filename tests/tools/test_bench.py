@@ -1,20 +1,25 @@
 """That the benchmark compares like with like. How fast anything is, is for the benchmark to say."""
 
-import numpy as np
 import pytest
 
 from ictus import load_model
-from ictus._classify import OnnxClassifier
-from ictus_models._scoring import detect
 from ictus_tools._bench import workload
-from ictus_tools._bench.detector import peer_scores
+from ictus_tools._bench.detector import score_difference
+from ictus_tools._bench.peer import Peer
+from release.replaying import STORED
 
 
-def test_the_peer_pipeline_computes_the_same_scores():
-    model, counts = load_model(), workload.make_counts()
-    ours = detect(model, workload.STREAM, [counts]).scores / 65536
-    assert np.ptp(ours) > 0.3
-    assert peer_scores(model, OnnxClassifier(model._content), counts) == pytest.approx(ours, abs=0.02)
+@pytest.mark.parametrize("path", [None, STORED / "network.onnx"])
+def test_the_peer_computes_the_same_scores(path):
+    model, counts = load_model(path), workload.make_counts()
+    peer = Peer(model, workload.STREAM)
+    assert peer.scores(counts).max() - peer.scores(counts).min() > 0.3
+    assert score_difference(model, peer, counts) < 0.005
+
+
+def test_a_model_that_the_peer_cannot_run_is_refused_by_name(cli):
+    status, _, error = cli("bench", "--model", STORED / "trees.onnx")
+    assert status == 2 and "trees.onnx" in error and "sample_entropy" in error
 
 
 def test_bench_reports_every_race(cli):

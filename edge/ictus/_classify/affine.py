@@ -3,12 +3,29 @@
 from typing import Any
 
 from ictus._classify.layout import AFFINE, TILE, VALUE_LIMIT
-from ictus._fixed import Ints, bit_length, int64, kernel, lane_count, load, product, store, uint64, zeros
+from ictus._fixed import (
+    Ints,
+    any_lane,
+    bit_length,
+    int64,
+    kernel,
+    lane_count,
+    load,
+    load_alternate,
+    part,
+    product,
+    store,
+    uint64,
+    zeros,
+)
+
+_HALF_TILE = TILE // 2
 
 
 @kernel
 def affine(layer: Any, tiles: Ints, numbers: Ints, registers: Ints, narrowed: Ints) -> None:
-    """Each `TILE` outputs have, in `tiles`, their first source, the one past their last, and int32 weights for those.
+    """Each `TILE` outputs have, in `tiles`, their first source, the one past their last, and int32 weights for those:
+    of an even number of sources, with the first and second half of the outputs in turns.
 
     `numbers` has the fraction bits of each output's weights, and then its Q30 bias. The sources lose as many low bits
     as it takes for the largest to fit in `layer.bits`, and an output's weights sum to at most 2^(62 - bits), so the
@@ -23,18 +40,25 @@ def affine(layer: Any, tiles: Ints, numbers: Ints, registers: Ints, narrowed: In
         narrowed[source] = sources[source] >> drop
 
     room = (layer.width + TILE - 1) // TILE * TILE
-    place, zero, tile = int64(0), zeros(0), zeros(TILE)
-    sums = registers[len(registers) - TILE :]
+    place, zero, half = int64(0), zeros(0), zeros(_HALF_TILE)
+    sums = part(registers, len(registers) - TILE, TILE)
     for start in range(0, room, TILE):
-        inputs, total = narrowed[tiles[uint64(place)] : tiles[uint64(place + 1)]], tile
-        for source in range(len(inputs)):
-            total += product(load(tiles, place + 2 + source * TILE, tile), tile + inputs[source])
+        first, end = int64(tiles[uint64(place)]), int64(tiles[uint64(place + 1)])
+        inputs, weights = part(narrowed, first, end - first), part(tiles, place + 2, 0)
+        even = odd = half
+        for pair in range(len(inputs) >> 1):
+            for member in range(2):
+                source = 2 * pair + member
+                value = half + inputs[uint64(source)]
+                even += product(load_alternate(weights, source * TILE, half), value)
+                odd += product(load_alternate(weights, source * TILE + 1, half), value)
         place += 2 + len(inputs) * TILE
-        store(sums, 0, total)
-        for lane in range(0, TILE, lane_count()):
-            shift = drop - load(numbers, start + lane, zero)
-            up = min(max(shift, 0), 61)
-            most = VALUE_LIMIT >> up
-            scaled = min(max(load(sums, lane, zero) >> min(max(0 - shift, 0), 63), 0 - most), most) << up
+        store(sums, 0, even)
+        store(sums, _HALF_TILE, odd)
+        for lane in range(0, TILE, lane_count(zero)):
+            total, shift = load(sums, lane, zero), load(numbers, start + lane, zero) - drop
+            if any_lane(shift < 0):
+                up = min(max(0 - shift, 0), 61)
+                total, shift = min(max(total, 0 - (VALUE_LIMIT >> up)), VALUE_LIMIT >> up) << up, max(shift, 0)
             base = load(numbers, room + start + lane, zero) if layer.kind == AFFINE else load(out, start + lane, zero)
-            store(out, start + lane, min(max(scaled + base, layer.floor), VALUE_LIMIT))
+            store(out, start + lane, min(max((total >> shift) + base, layer.floor), VALUE_LIMIT))

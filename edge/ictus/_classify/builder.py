@@ -93,11 +93,11 @@ class Builder:
         layers = np.array(self._layers, layout.LAYER)
         return Network(
             layers=constant(layers),
-            indices=constant(np.concatenate(self._indices)),
+            indices=constant(np.concatenate([*self._indices, np.zeros(1, np.int32)])),
             numbers=constant(np.concatenate(self._numbers)),
             outputs=constant(outputs),
             registers=np.zeros(self._registers + 2 * TILE, np.int64),
-            narrowed=np.zeros(max(layers["count"].tolist(), default=0), np.int32),
+            narrowed=np.zeros(max(layers["count"].tolist(), default=0) + 1, np.int32),
         )
 
 
@@ -114,18 +114,21 @@ def _quantised(
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """The tiles of weights (source, output), each output's fraction bits, and what rounding left over."""
     shifts = np.zeros(-(-matrix.shape[1] // TILE) * TILE, np.int64)
-    weights, remainder = np.zeros((len(matrix), len(shifts)), np.int64), np.zeros(matrix.shape)
+    weights, remainder = np.zeros((len(matrix) + 1, len(shifts)), np.int64), np.zeros(matrix.shape)
     for output, column in enumerate(matrix.T.tolist()):
         size = math.fsum(map(abs, column))
         if not math.isfinite(size):
             raise UnsupportedGraphError.because("it holds a weight that is not a finite number")
         # One bit is left for what rounding adds to the sum.
         shift = min(_PRODUCT_BITS - source_bits - 1 - math.frexp(size)[1], 31 - math.frexp(max(map(abs, column)))[1])
+        shift = min(shift, 63)
         whole = [min(round(math.ldexp(weight, shift)), _WEIGHT_LIMIT) for weight in column]
-        shifts[output], weights[:, output] = shift, whole
+        shifts[output], weights[:-1, output] = shift, whole
         remainder[:, output] = [weight - math.ldexp(kept, -shift) for weight, kept in zip(column, whole, strict=True)]
     tiles = []
     for start in range(0, len(shifts), TILE):
         used = [source for source, row in enumerate(weights[:, start : start + TILE].tolist()) if any(row)] or [0]
-        tiles += [np.array([used[0], used[-1] + 1]), weights[used[0] : used[-1] + 1, start : start + TILE].ravel()]
+        first, end = used[0], used[-1] + 1 + (used[-1] + 1 - used[0]) % 2
+        in_turns = weights[first:end, start : start + TILE].reshape(-1, 2, TILE // 2).transpose(0, 2, 1)
+        tiles += [np.array([first, end]), in_turns.ravel()]
     return np.concatenate(tiles), shifts, remainder

@@ -40,10 +40,13 @@ from ictus._fixed.vectors import (
     lane_count,
     lane_sum,
     load,
+    load_alternate,
     padded,
+    part,
     product,
     store,
     store_in_turns,
     where,
     zeros,
+    zeros_like,
 )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ictus._fixed.decorator import Ints, Primitive, int64, kernel
+from ictus._fixed.decorator import Ints, Primitive, int32, int64, kernel, uint64
 
 ONE = 1 << 16
 """1.0 in Q16.16."""
@@ -18,6 +18,10 @@ LOG_FLOOR = -16 << 16
 """The Q16.16 logarithm given to a power or amplitude of zero, and the least that any has."""
 
 _LOG_TABLE = np.array([round(math.log2(1 + step / 512) * (1 << LOG_BITS)) for step in range(513)], np.int32)
+_SMALL_LOGS = np.array(
+    [0, *(((n.bit_length() - 1) << LOG_BITS) + _LOG_TABLE[(n << 10 >> n.bit_length()) & 511] for n in range(1, 256))],
+    np.int32,
+)
 _leading_zeros = Primitive("leading_zeros")
 
 
@@ -67,7 +71,7 @@ def histogram_entropy(counts: Ints) -> int:
     for index in range(len(counts)):
         count = int64(counts[index])
         total += count
-        weighted += count * log2(count)
+        weighted += count * (_SMALL_LOGS[uint64(count)] if count < len(_SMALL_LOGS) else log2(count))
     return log2(total) - weighted // max(total, 1)
 
 
@@ -86,8 +90,13 @@ def centre(x: Ints, bits: int, out: Ints) -> int:
     mean = ((total // len(x)) << 16) + ((total % len(x)) << 16) // len(x)
     drop = max(bit_length(max((high << 16) - mean, mean - (low << 16))) - bits, 0)
     offset = ((1 << drop) >> 1) - mean
-    for index in range(len(x)):
-        out[index] = ((x[index] << 16) + offset) >> drop
+    if drop <= 16:  # The same in 32 bits, where twice as many fit in a vector; what overflows cancels.
+        factor, level = int32(1 << (16 - drop)), int32(offset >> drop)
+        for index in range(len(x)):
+            out[index] = int32(x[index] * factor + level)
+    else:
+        for index in range(len(x)):
+            out[index] = ((x[index] << 16) + offset) >> drop
     return 16 - drop
 
 

@@ -1,4 +1,4 @@
-"""The compiler's side of `Lanes`: several int64 that one vector instruction works on together."""
+"""The compiler's side of `Lanes`: several integers that one vector instruction works on together."""
 
 import operator
 import os
@@ -23,10 +23,10 @@ _WORD, _HALF_WORD = ir.IntType(64), ir.IntType(32)
 
 
 class Lanes(types.Type):
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self.vector = ir.VectorType(_WORD, count)
-        super().__init__(f"Lanes{count}")
+    def __init__(self, count: int, bits: int = 64) -> None:
+        self.count, self.element = count, types.Integer.from_bitwidth(bits)
+        self.vector = ir.VectorType(ir.IntType(bits), count)
+        super().__init__(f"Lanes{count}x{bits}")
 
 
 @register_model(Lanes)
@@ -42,7 +42,7 @@ def _pick(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
 def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
     if isinstance(kind, Lanes):
         return value
-    first = builder.insert_element(lanes.vector(None), context.cast(builder, value, kind, types.int64), _HALF_WORD(0))
+    first = builder.insert_element(lanes.vector(None), context.cast(builder, value, kind, lanes.element), _HALF_WORD(0))
     return _pick(builder, first, first, [0] * lanes.count)
 
 
@@ -91,14 +91,14 @@ type_callable(abs)(lambda _: lambda value: value if isinstance(value, Lanes) els
 lower_builtin(abs, Lanes)(lambda _, builder, __, values: _choose(">")(builder, values[0], builder.neg(values[0])))
 
 
-def _place(context: Any, builder: Any, kind: Any, array: Any, index: Any, count: int) -> Any:
-    start = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
-    return builder.bitcast(start, ir.VectorType(ir.IntType(kind.dtype.bitwidth), count).as_pointer())
+def _resized(builder: Any, value: Any, bits: int) -> Any:
+    resize = builder.sext if bits > value.type.element.width else builder.trunc
+    return resize(value, ir.VectorType(ir.IntType(bits), value.type.count))
 
 
-def _write(context: Any, builder: Any, kind: Any, array: Any, index: Any, value: Any) -> None:
-    place = _place(context, builder, kind, array, index, value.type.count)
-    builder.store(value if kind.dtype.bitwidth == 64 else builder.trunc(value, place.type.pointee), place, align=4)
+def _place(context: Any, builder: Any, kind: Any, values: Any, count: int, bits: int) -> Any:
+    start = builder.gep(context.make_array(kind)(context, builder, values[0]).data, [values[1]], inbounds=True)
+    return builder.bitcast(start, ir.VectorType(ir.IntType(bits), count).as_pointer())
 
 
 def _reduce(builder: Any, operation: str, value: Any) -> Any:
@@ -109,8 +109,8 @@ def _reduce(builder: Any, operation: str, value: Any) -> Any:
 
 
 @intrinsic
-def lane_count(_: Any) -> Any:
-    return types.int64(), lambda *_: _WORD(COUNT)
+def lane_count(_: Any, lanes: Any) -> Any:
+    return types.int64(lanes), lambda *_: _WORD(lanes.count)
 
 
 @intrinsic(prefer_literal=True)
@@ -120,24 +120,52 @@ def zeros(_: Any, count: Any) -> Any:
 
 
 @intrinsic
+def zeros_like(_: Any, array: Any) -> Any:
+    bits = array.dtype.bitwidth
+    lanes = Lanes(COUNT * 64 // bits if COUNT > 1 else 1, bits)
+    return lanes(array), lambda *_: lanes.vector(None)
+
+
+@intrinsic
 def load(_: Any, array: Any, index: Any, like: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        loaded = builder.load(_place(context, builder, array, values[0], values[1], like.count), align=4)
-        return loaded if array.dtype.bitwidth == 64 else builder.sext(loaded, like.vector)
+        place = _place(context, builder, array, values, like.count, array.dtype.bitwidth)
+        return _resized(builder, builder.load(place, align=4), like.element.bitwidth)
 
     return like(array, types.int64, like), generate
 
 
 @intrinsic
+def load_alternate(_: Any, array: Any, index: Any, like: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        pairs = builder.load(_place(context, builder, array, values, like.count, 64), align=4)
+        return _resized(builder, _resized(builder, pairs, 32), 64)
+
+    return (like(array, types.int64, like), generate) if array.dtype == types.int32 else None
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
-    return types.none(array, types.int64, value), lambda context, builder, _, v: _write(context, builder, array, *v)
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        place = _place(context, builder, array, values, value.count, array.dtype.bitwidth)
+        builder.store(_resized(builder, values[2], array.dtype.bitwidth), place, align=4)
+
+    return types.none(array, types.int64, value), generate
 
 
 @intrinsic
 def store_in_turns(_: Any, array: Any, index: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
-        places = [lane + side for lane in range(first.count) for side in (0, first.count)]
-        _write(context, builder, array, values[0], values[1], _pick(builder, values[2], values[3], places))
+        count, bits = first.count, array.dtype.bitwidth
+        if bits == 32:  # as the low and high halves of the same lanes
+            halves = ir.VectorType(_HALF_WORD, 2 * count)
+            sides, step = [builder.bitcast(side, halves) for side in values[2:]], 2
+        else:
+            sides, step = values[2:], 1
+        mixed = _pick(
+            builder, sides[0], sides[1], [step * (lane + side) for lane in range(count) for side in (0, count)]
+        )
+        builder.store(mixed, _place(context, builder, array, values, 2 * count, bits), align=4)
 
     return types.none(array, types.int64, first, second), generate
 
@@ -145,10 +173,26 @@ def store_in_turns(_: Any, array: Any, index: Any, first: Any, second: Any) -> A
 @intrinsic
 def product(_: Any, a: Any, b: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        halves = ir.VectorType(_HALF_WORD, a.count)
-        return builder.mul(*(builder.sext(builder.trunc(value, halves), a.vector) for value in values))
+        return builder.mul(*(_resized(builder, _resized(builder, value, 32), 64) for value in values))
 
     return a(a, b), generate
+
+
+@intrinsic
+def part(_: Any, array: Any, start: Any, length: Any) -> Any:
+    result = types.Array(array.dtype, 1, "C")
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        whole, piece = (
+            context.make_array(array)(context, builder, values[0]),
+            context.make_array(result)(context, builder),
+        )
+        size = _WORD(context.get_abi_sizeof(context.get_data_type(array.dtype)))
+        data = builder.gep(whole.data, [values[1]], inbounds=True)
+        context.populate_array(piece, data=data, shape=[values[2]], strides=[size], itemsize=size, meminfo=None)
+        return piece._getvalue()
+
+    return result(array, types.int64, types.int64), generate
 
 
 @intrinsic

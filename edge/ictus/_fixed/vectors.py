@@ -1,4 +1,4 @@
-"""Lanes: several int64 that a kernel works on at once, with the usual operators and `min`, `max` and `abs`.
+"""Lanes: several integers that a kernel works on at once, with the usual operators and `min`, `max` and `abs`.
 
 A number beside lanes stands for the same in each, and a comparison gives 0 or 1 in each. The processor decides how many
 lanes there are, down to one on a microcontroller, and no result depends on it.
@@ -12,13 +12,17 @@ Lanes = Any
 
 MOST_LANES = 8
 
-lane_count = Primitive("lane_count")
-
 zeros = Primitive("zeros")
-"""`zeros(count)`: so many lanes of 0; `zeros(0)` has `lane_count()`."""
+"""`zeros(count)`: so many int64 lanes of 0; `zeros(0)` has as many as suit the processor, up to `MOST_LANES`."""
+
+zeros_like = Primitive("zeros_like")
+"""Lanes as wide as an array's integers, and as many as suit the processor."""
 
 load = Primitive("load")
 """`load(array, index, like)`: as many neighbours as `like` has lanes. The index is flat, and not checked."""
+
+load_alternate = Primitive("load_alternate")
+"""`load` of every second int32, which costs nothing to widen. It also reads the one after the last."""
 
 store = Primitive("store")
 """`store(array, index, value)` drops the bits that the array cannot hold."""
@@ -29,6 +33,10 @@ store_in_turns = Primitive("store_in_turns")
 product = Primitive("product")
 """`product(a, b)` of lanes that fit in int32, which is cheaper than `a * b`."""
 
+part = Primitive("part")
+"""`part(array, start, length)`: a flat slice whose bounds are not checked."""
+
+lane_count = Primitive("lane_count")
 where = Primitive("where")
 lane_sum = Primitive("lane_sum")
 any_lane = Primitive("any_lane")

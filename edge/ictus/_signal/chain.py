@@ -14,7 +14,7 @@ _TO_RING = FILTER_BITS - RING_BITS
 @kernel
 def _store(samples: Ints, sizes: Ints, rings: Ints, head: int) -> None:
     zero, width, room = zeros(0), samples.shape[1], rings.shape[1]
-    for first in range(0, len(rings), lane_count()):
+    for first in range(0, len(rings), lane_count(zero)):
         size = load(sizes, first, zero)
         for t in range(len(samples)):
             sample = load(samples, t * width + first, zero)

@@ -14,22 +14,23 @@ def saturate(sample: Lanes) -> Lanes:
 
 @kernel
 def biquad(x: Ints, out: Ints, columns: int, section: Ints, state: Ints) -> None:
-    """Filter `columns` of `x` into `out`, which may be `x`, in direct form I. `section`: b0, b1, b2, a1, a2 in Q28.
+    """Filter `columns` of `x` into `out`, which may be `x`. `section`: b0, b1, b2, a1, a2 in Q28, in every lane.
 
-    Accumulates in int64 and saturates. What rounding down leaves over is carried to the next sample, so that a low
-    corner frequency has no dead band.
+    Accumulates exactly in int64 and saturates. What rounding down leaves over is carried to the next sample, so that a
+    low corner frequency has no dead band. `state` holds what is already known of the next two sums.
     """
     zero, width = zeros(0), x.shape[1]
-    b0, b1, b2, a1, a2 = zero + section[0], zero + section[1], zero + section[2], zero + section[3], zero + section[4]
-    for first in range(0, columns, lane_count()):
-        x1, x2 = load(state[0], first, zero), load(state[1], first, zero)
-        y1, y2, carried = load(state[2], first, zero), load(state[3], first, zero), load(state[4], first, zero)
+    for first in range(0, columns, lane_count(zero)):
+        sooner, later = load(state, first, zero), load(state, width + first, zero)
         for t in range(len(x)):
-            x0 = load(x, t * width + first, zero)
-            total = product(b0, x0) + product(b1, x1) + product(b2, x2) - product(a2, y2) + carried - product(a1, y1)
-            carried = total & ((1 << BIQUAD_BITS) - 1)
-            held = min(max(total, -_LIMIT << BIQUAD_BITS), _LIMIT << BIQUAD_BITS)
-            x1, x2, y1, y2 = x0, x1, held >> BIQUAD_BITS, y1
-            store(out, t * width + first, y1)
-        for row, value in enumerate((x1, x2, y1, y2, carried)):
-            store(state[row], first, value)
+            # Loaded again each time, because only then does the compiler see that they fit in 32 bits.
+            b0, b1, b2 = load(section[0], 0, zero), load(section[1], 0, zero), load(section[2], 0, zero)
+            a1, a2 = load(section[3], 0, zero), load(section[4], 0, zero)
+            sample = load(x, t * width + first, zero)
+            total = product(b0, sample) + sooner
+            y = min(max(total, -_LIMIT << BIQUAD_BITS), _LIMIT << BIQUAD_BITS) >> BIQUAD_BITS
+            sooner = product(b1, sample) + later + (total & ((1 << BIQUAD_BITS) - 1)) - product(a1, y)
+            later = product(b2, sample) - product(a2, y)
+            store(out, t * width + first, y)
+        store(state, first, sooner)
+        store(state, width + first, later)

@@ -43,7 +43,7 @@ def prime(counts: Ints, inputs: Ints) -> None:
 def tally_counts(counts: Ints, width: int, samples: int, inputs: Ints) -> None:
     """Each input's range, and its samples at a rail."""
     zero = zeros(0)
-    for first in range(0, width, lane_count()):
+    for first in range(0, width, lane_count(zero)):
         low_rail, high_rail = load(inputs[LOW_RAIL], first, zero), load(inputs[HIGH_RAIL], first, zero)
         lowest = highest = load(counts, first, zero)
         for t in range(samples):
@@ -67,7 +67,7 @@ def take_in(counts: Ints, width: int, inputs: Ints, dc_weight: int, out: Ints) -
     back in line. Works in int64, with the DC level in eight more bits; scaled counts saturate at 8 V before DC removal.
     """
     zero = zeros(0)
-    for first in range(0, width, lane_count()):
+    for first in range(0, width, lane_count(zero)):
         oldest, before = load(inputs[OLDEST], first, zero), load(inputs[BEFORE], first, zero)
         held, dc, gain = load(inputs[HELD], first, zero), load(inputs[DC], first, zero), load(inputs[GAIN], first, zero)
         for t in range(len(out)):

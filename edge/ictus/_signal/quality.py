@@ -35,7 +35,7 @@ _POP_OVER_MEAN_STEP = 20
 def tally_notched(raw: Ints, notched: Ints, columns: int, channels: Ints) -> None:
     """Add up what the notch removed, and the steps of what it left."""
     zero, width = zeros(0), raw.shape[1]
-    for first in range(0, columns, lane_count()):
+    for first in range(0, columns, lane_count(zero)):
         previous, travel = load(channels[PREVIOUS], first, zero), load(channels[TRAVEL], first, zero)
         largest, hum = load(channels[LARGEST_STEP], first, zero), load(channels[HUM], first, zero)
         for t in range(len(raw)):

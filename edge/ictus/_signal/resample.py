@@ -1,8 +1,33 @@
 """Polyphase resampling between any two rates."""
 
-from ictus._fixed import MOST_LANES, Ints, int64, kernel, lane_count, lane_sum, load, product, uint64, zeros
+from ictus._fixed import Ints, copy, int64, kernel, lane_count, lane_sum, load_alternate, part, product, uint64, zeros
 from ictus._signal.filters import saturate
 from ictus._signal.layout import TAP_BITS, Signal
+
+_HALF = 1 << (TAP_BITS - 1)
+
+TOGETHER = 3
+"""So many channels share each load of the taps."""
+
+
+@kernel
+def _weighted_sums(taps: Ints, lines: Ints, start: int) -> tuple[int, int, int]:
+    """Of the samples from `start` on in each line. Taps are one more than a multiple of twice the lanes."""
+    zero, stride, last = zeros(0), lines.shape[1], len(taps) - 1
+    a = b = c = zero
+    for group in range(last // (2 * lane_count(zero))):
+        for odd in range(2):
+            tap = 2 * lane_count(zero) * group + odd
+            weights = load_alternate(taps, tap, zero)
+            a += product(weights, load_alternate(lines, start + tap, zero))
+            b += product(weights, load_alternate(lines, start + stride + tap, zero))
+            c += product(weights, load_alternate(lines, start + 2 * stride + tap, zero))
+    weight, newest = int64(taps[uint64(last)]), uint64(start + last)
+    return (
+        lane_sum(a) + weight * lines[0, newest],
+        lane_sum(b) + weight * lines[1, newest],
+        lane_sum(c) + weight * lines[2, newest],
+    )
 
 
 @kernel
@@ -14,28 +39,26 @@ def resample(s: Signal, block: Ints) -> int:
     int64, rounds to nearest and saturates.
     """
     rate_in, rate_out, start = s.plan[0].rate_in, s.plan[0].rate_out, s.clock[0].phase
-    steps, width, past = s.taps.shape[0] - 1, s.taps.shape[1], s.histories.shape[1]
+    steps, width = s.taps.shape[0] - 1, s.taps.shape[1]
+    past, channels = s.histories.shape[1], len(s.histories)
     made = (start + len(block) * rate_out) // rate_in
     stride, rest = rate_in // rate_out, rate_in % rate_out
     first = (rate_in - start - 1) // rate_out
-    zero, line = zeros(0), s.line
-    for channel in range(len(s.histories)):
-        history, fresh, latest = s.histories[channel], line[past:], line[len(block) :]
-        for t in range(past):
-            line[t] = history[t]
-        for t in range(len(block)):
-            fresh[t] = block[t, channel]
-        for t in range(past):
-            history[t] = latest[t]
+    for group in range(0, channels, TOGETHER):
+        for member in range(min(TOGETHER, channels - group)):
+            history, line = s.histories[group + member], s.line[member, width - 1 - past :]
+            copy(history, line)
+            fresh = part(line, past, len(block))
+            for t in range(len(block)):
+                fresh[t] = block[t, uint64(group + member)]
+            copy(part(line, len(block), past), history)
         newest, phase = first, start + (first + 1) * rate_out - rate_in
         for output in range(made):
-            row = width * (phase if steps == rate_out else (phase * steps + (rate_out >> 1)) // rate_out)
-            total = zero
-            for group in range(width // MOST_LANES):
-                for tap in range(0, MOST_LANES, lane_count()):
-                    place = group * MOST_LANES + tap
-                    total += product(load(s.taps, row + place, zero), load(line, newest + place, zero))
-            s.work[uint64(output), channel] = saturate((lane_sum(total) + int64(1 << (TAP_BITS - 1))) >> TAP_BITS)
+            row = phase if steps == rate_out else (phase * steps + (rate_out >> 1)) // rate_out
+            sums = _weighted_sums(part(s.taps, row * width, width), s.line, newest)
+            for member in range(TOGETHER):
+                if group + member < channels:
+                    s.work[output, uint64(group + member)] = saturate((sums[member] + _HALF) >> TAP_BITS)
             newest, phase = newest + stride + (phase < rest), phase - rest + (rate_out if phase < rest else 0)
     s.clock[0].phase += len(block) * rate_out - made * rate_in
     return made

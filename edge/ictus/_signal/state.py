@@ -11,6 +11,7 @@ from ictus._montage import Derivation
 from ictus._signal import design, layout
 from ictus._signal.layout import Signal
 from ictus._signal.quality import HUM_OVER_SIGNAL
+from ictus._signal.resample import TOGETHER
 from ictus._stream import StreamFormat
 
 _RAIL_MARGIN = 1024  # within this fraction of the range, a count is at the rail
@@ -75,27 +76,26 @@ def start_signal(pipeline: Filtering, stream: StreamFormat, montage: Sequence[De
         *(kept, math.floor(_LONGEST_BRIDGE_S * stream.rate_hz)),
         _FILTERED_HUM_OVER_SIGNAL if hum_is_filtered else HUM_OVER_SIGNAL,
     )
-    columns, padded_taps = padded(max(inputs, count)), np.zeros((len(taps), padded(history + 1)), np.int32)
-    padded_taps[:, : history + 1] = taps
+    columns, width = padded(max(inputs, count)), 2 * padded(history // 2) + 1
     return Signal(
         plan=constant(np.array([plan], layout.PLAN)),
         montage=constant(np.array(pairs, np.int32)),
-        sections=constant(np.array(notches + band, np.int32).reshape(-1, 5)),
-        taps=constant(padded_taps),
+        sections=constant(np.array(notches + band, np.int64).reshape(-1, 5, 1).repeat(MOST_LANES, axis=2)),
+        taps=constant(np.hstack([np.zeros((len(taps), width - history - 1), np.int32), taps])),
         predictors=constant(np.array(predictors, layout.PREDICTOR)),
         clock=np.zeros(1, layout.CLOCK),
         counts=np.zeros((kept + layout.SEGMENT) * inputs + MOST_LANES, np.int32),
         bridges=np.zeros((inputs, 2), np.int32),
         inputs=_inputs(stream),
         channels=np.zeros((len(layout.CHANNEL_ROWS), columns), np.int64),
-        section_states=np.zeros((len(notches + band), 5, columns), np.int32),
+        section_states=np.zeros((len(notches + band), 2, columns), np.int64),
         histories=np.zeros((count, history), np.int32),
         rings=np.zeros((count, pipeline.window_samples + per_input - 1), np.int32),
         qualities=np.zeros(count, np.int8),
         hums=np.zeros(count, np.int8),
         raw=np.zeros((layout.SEGMENT, columns), np.int32),
         work=np.zeros((layout.SEGMENT * per_input, columns), np.int32),
-        line=np.zeros(history + layout.SEGMENT + MOST_LANES, np.int64),
+        line=np.zeros((TOGETHER, width + layout.SEGMENT), np.int32),
     )
 
 

@@ -1,7 +1,7 @@
 """Measures of one series of integers, computed by the kernels that the detector runs.
 
-Results are Q16.16 integers unless a function says otherwise: divide by `ONE`. `ictus_models.reference` has the same
-names in floating point.
+Results are Q16.16 integers unless a function says otherwise: divide by `ONE`. With `axis`, a measure takes every series
+along that axis of an array in one call. `ictus_models.reference` has the same names in floating point.
 """
 
 from ictus._fixed import ONE

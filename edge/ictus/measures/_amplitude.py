@@ -12,21 +12,21 @@ from ictus._fixed import (
     LOG_BITS,
     LOG_FLOOR,
     Ints,
-    centre,
     int64,
     kernel,
     log2,
     log_to_feature,
+    part,
     ratio,
-    sum_of_squares,
 )
-from ictus.measures._direct import measure
+from ictus.measures._centred import CENTRED, unpack_centred
+from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, need_samples
 
 
 @kernel
 def _travel(x: Ints) -> int:
-    later = x[1:]
+    later = part(x, 1, len(x) - 1)
     total = int64(0)
     for t in range(len(later)):
         total += abs(int64(later[t]) - x[t])
@@ -50,56 +50,58 @@ def _prepare_line_length(series: Series) -> Setup:
 
 
 @entry(_line_length, _prepare_line_length)
-def line_length(x: ArrayLike) -> int:
+def line_length(x: ArrayLike, axis: int | None = None) -> Value:
     """The binary logarithm of the mean absolute step between samples (Esteller et al. 2001); -16 if flat.
 
     >>> line_length([0, 8, 0, 8]) / 65536
     3.0
     """
-    return measure("line_length", x)
+    return measure("line_length", x, axis=axis)
 
 
 @kernel
-def _power(x: Ints, narrow: Ints, log_unit: int) -> int:
-    """The variance. Samples are rescaled to 20 bits, so their squares sum within int64."""
-    centred = narrow[: len(x)]
-    shift = centre(x, int64(20), centred)
-    energy = sum_of_squares(centred)
-    return log_to_feature(log2(energy) - log2(len(x)) - 2 * ((shift << LOG_BITS) + log_unit)) if energy else LOG_FLOOR
+def _power(x: Ints, log_unit: int) -> int:
+    """The variance."""
+    centred, shift, energy = unpack_centred(x)
+    return (
+        log_to_feature(log2(energy) - log2(len(centred)) - 2 * ((shift << LOG_BITS) + log_unit))
+        if energy
+        else LOG_FLOOR
+    )
 
 
 def _prepare_power(series: Series) -> Setup:
-    return Setup(_unit(series), series.length)
+    return Setup(_unit(series), source=CENTRED)
 
 
 @entry(_power, _prepare_power)
-def power(x: ArrayLike) -> int:
+def power(x: ArrayLike, axis: int | None = None) -> Value:
     """The binary logarithm of the variance, which is Hjorth's (1970) activity; -16 if flat.
 
     >>> power([0, 8, 0, 8]) / 65536
     4.0
     """
-    return measure("power", x)
+    return measure("power", x, axis=axis)
 
 
 def _prepare_shape(series: Series) -> Setup:
     need_samples(series, 2)
-    return Setup({}, series.length)
+    return Setup({}, source=CENTRED)
 
 
 @kernel
-def _crest_factor(x: Ints, narrow: Ints) -> int:
-    """The largest distance from the mean over the standard deviation. Scaled as in `power`."""
-    centred = narrow[: len(x)]
-    centre(x, int64(20), centred)
-    peak = int64(0)
+def _crest_factor(x: Ints) -> int:
+    """The largest distance from the mean over the standard deviation."""
+    centred, _, energy = unpack_centred(x)
+    low = high = centred[0]
     for t in range(len(centred)):
-        peak = max(peak, abs(int64(centred[t])))
-    return log_to_feature(log2(peak) - ((log2(sum_of_squares(centred)) - log2(len(x))) >> 1)) if peak else 0
+        low, high = min(low, centred[t]), max(high, centred[t])
+    peak = max(-int64(low), high)
+    return log_to_feature(log2(peak) - ((log2(energy) - log2(len(centred))) >> 1)) if peak else 0
 
 
 @entry(_crest_factor, _prepare_shape)
-def crest_factor(x: ArrayLike) -> int:
+def crest_factor(x: ArrayLike, axis: int | None = None) -> Value:
     """The binary logarithm of the largest distance from the mean over the standard deviation; 0 if flat.
 
     The crest factor of electrical engineering: low for a rhythm, high for a lone spike.
@@ -107,37 +109,36 @@ def crest_factor(x: ArrayLike) -> int:
     >>> crest_factor([0, 0, 0, 0, 5]) / 65536
     1.0
     """
-    return measure("crest_factor", x)
+    return measure("crest_factor", x, axis=axis)
 
 
 @kernel
-def _asymmetry(x: Ints, narrow: Ints) -> int:
-    """How unevenly the energy lies above and below the mean: 0 to 1, not a logarithm. Scaled as in `power`."""
-    centred = narrow[: len(x)]
-    centre(x, int64(20), centred)
+def _asymmetry(x: Ints) -> int:
+    """How unevenly the energy lies above and below the mean: 0 to 1, not a logarithm."""
+    centred, _, energy = unpack_centred(x)
     signed = int64(0)
     for t in range(len(centred)):
         signed += int64(centred[t]) * abs(centred[t])
-    return ratio(abs(signed), sum_of_squares(centred))
+    return ratio(abs(signed), energy)
 
 
 @entry(_asymmetry, _prepare_shape)
-def asymmetry(x: ArrayLike) -> int:
+def asymmetry(x: ArrayLike, axis: int | None = None) -> Value:
     """The energy above the mean less that below, without sign, as a share of both; 0 if flat. Defined by ictus.
 
     >>> round(asymmetry([0, 0, 0, 0, 5]) / 65536, 3)
     0.6
     """
-    return measure("asymmetry", x)
+    return measure("asymmetry", x, axis=axis)
 
 
 @kernel
 def _steadiness(x: Ints, parts: int) -> int:
     """The line length of the quietest of `parts` equal parts over that of the busiest: 0 to 1, not a logarithm."""
     size = len(x) // parts
-    least = most = _travel(x[:size])
-    for part in range(1, parts):
-        travel = _travel(x[part * size : (part + 1) * size])
+    least = most = _travel(part(x, 0, size))
+    for number in range(1, parts):
+        travel = _travel(part(x, number * size, size))
         least, most = min(least, travel), max(most, travel)
     return ratio(least, most)
 
@@ -148,10 +149,10 @@ def _prepare_steadiness(series: Series, parts: int = 4) -> Setup:
 
 
 @entry(_steadiness, _prepare_steadiness)
-def steadiness(x: ArrayLike, parts: int) -> int:
+def steadiness(x: ArrayLike, parts: int, axis: int | None = None) -> Value:
     """The line length of the quietest of `parts` equal parts over that of the busiest; 0 if flat. Defined by ictus.
 
     >>> steadiness([0, 2, 0, 2, 0, 8, 0, 8], parts=2) / 65536
     0.25
     """
-    return measure("steadiness", x, parts=parts)
+    return measure("steadiness", x, parts=parts, axis=axis)

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from ictus._fixed import Ints, int64, kernel
-from ictus.measures._direct import measure
+from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, need_samples
 from ictus.measures._lempel_ziv import lz_scratch, normalised_lz
 
@@ -19,7 +19,7 @@ def _split(x: Ints, threshold: int, bits: Ints) -> int:
 
 def _prepare(series: Series) -> Setup:
     need_samples(series, 2)
-    narrow, wide = lz_scratch(series.length)
+    narrow, wide = lz_scratch(series.length, 2)
     return Setup({}, series.length + narrow, wide)
 
 
@@ -34,7 +34,7 @@ def _binary_lz(x: Ints, narrow: Ints, wide: Ints) -> int:
 
 
 @entry(_binary_lz, _prepare)
-def binary_lz(x: ArrayLike) -> int:
+def binary_lz(x: ArrayLike, axis: int | None = None) -> Value:
     """c log2(n) / n, for the c phrases of whether each of n samples is above the mean (Lempel and Ziv 1976).
 
     A flat series has two phrases.
@@ -42,7 +42,7 @@ def binary_lz(x: ArrayLike) -> int:
     >>> binary_lz([0, 0, 0, 9, 9, 0, 9, 0, 0, 9, 0, 0, 0, 9, 0, 9]) / 65536  # 6 phrases
     1.5
     """
-    return measure("binary_lz", x)
+    return measure("binary_lz", x, axis=axis)
 
 
 @kernel
@@ -57,10 +57,10 @@ def _kolmogorov_complexity(x: Ints, narrow: Ints, wide: Ints) -> int:
 
 
 @entry(_kolmogorov_complexity, _prepare)
-def kolmogorov_complexity(x: ArrayLike) -> int:
+def kolmogorov_complexity(x: ArrayLike, axis: int | None = None) -> Value:
     """`binary_lz` with the median for the mean: Kaspar and Schuster's (1987) estimate of Kolmogorov complexity.
 
     >>> kolmogorov_complexity([1, 2, 3, 4, 5, 6, 7, 99]) / 65536  # 0, 0001, 111
     1.125
     """
-    return measure("kolmogorov_complexity", x)
+    return measure("kolmogorov_complexity", x, axis=axis)

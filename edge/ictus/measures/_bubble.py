@@ -3,9 +3,39 @@
 from numpy.typing import ArrayLike
 
 from ictus._checks import whole
-from ictus._fixed import Ints, clear, int32, int64, kernel, log2, ratio, sum_of_squares, uint64
-from ictus.measures._direct import compare_only
+from ictus._fixed import (
+    Ints,
+    Lanes,
+    clear,
+    int64,
+    kernel,
+    lane_count,
+    load,
+    log2,
+    ratio,
+    store,
+    sum_of_squares,
+    uint64,
+    zeros,
+    zeros_like,
+)
+from ictus.measures._direct import Value, compare_only
 from ictus.measures._entry import Series, Setup, entry, need_samples
+
+
+@kernel
+def _changes(x: Ints, m: int, gained: Ints, dropped: Ints, zero: Lanes) -> None:
+    """The inversions that each vector's next sample adds, and then those of its first sample."""
+    count = len(x) - m
+    for block in range((count + lane_count(zero) - 1) // lane_count(zero)):
+        t = min(block * lane_count(zero), count - lane_count(zero))
+        first, newest = load(x, t, zero), load(x, t + m, zero)
+        gain = drop = first > newest
+        for lag in range(1, m):
+            between = load(x, t + lag, zero)
+            gain, drop = gain + (between > newest), drop + (first > between)
+        store(gained, t, gain)
+        store(dropped, t, drop)
 
 
 @kernel
@@ -16,14 +46,10 @@ def _count_swaps(x: Ints, m: int, shorter: Ints, longer: Ints, narrow: Ints) -> 
     """
     count = len(x) - m
     gained, dropped = narrow[:count], narrow[count : 2 * count]
-    clear(narrow[: 2 * count])
-    newest = x[m:]
-    for lag in range(m):
-        before, after = x[lag:], x[lag + 1 :]
-        for t in range(count):
-            gained[t] += int32(before[t] > newest[t])
-        for t in range(count):
-            dropped[t] += int32(x[t] > after[t])
+    if count >= lane_count(zeros_like(x)):
+        _changes(x, m, gained, dropped, zeros_like(x))
+    else:
+        _changes(x, m, gained, dropped, zeros(1))
     swaps = int64(0)
     for last in range(m):
         for first in range(last):
@@ -60,7 +86,7 @@ def _prepare_bubble_entropy(series: Series, m: int = 10) -> Setup:
 
 
 @entry(_bubble_entropy, _prepare_bubble_entropy)
-def bubble_entropy(x: ArrayLike, m: int) -> int:
+def bubble_entropy(x: ArrayLike, m: int, axis: int | None = None) -> Value:
     """(H(m + 1) - H(m)) / log((m + 1) / (m - 1)) for m from 2 to 20 (Manis, Aktaruzzaman and Sassi 2017). 0 if flat.
 
     H(m) is the order-2 Renyi entropy of the swaps that bubble sort needs for each vector of m samples.
@@ -68,4 +94,4 @@ def bubble_entropy(x: ArrayLike, m: int) -> int:
     >>> round(bubble_entropy([4, 7, 9, 10, 6, 11, 3], m=2) / 65536, 3)
     0.395
     """
-    return compare_only("bubble_entropy", x, m)
+    return compare_only("bubble_entropy", x, axis, m)

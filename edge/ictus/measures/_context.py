@@ -1,7 +1,7 @@
 """Features set against their own past, or against the other channels."""
 
 from ictus._checks import whole
-from ictus._fixed import FEATURE_LIMIT, Ints, int64, kernel, record
+from ictus._fixed import FEATURE_LIMIT, Ints, int64, kernel, record, uint64
 from ictus._quality import OK
 
 MEAN, CHANGE, KNOWN, ACROSS = range(4)
@@ -47,17 +47,18 @@ def add_context(contexts: Ints, values: Ints, qualities: Ints, averages: Ints, g
         if context.kind == ACROSS:
             _across(values, qualities, context.source, context.target)
             continue
+        source, target = uint64(context.source), uint64(context.target)
         for index in range(len(values)):
-            value, average = int64(values[index, context.source]), averages[index, slot]
+            value, average = int64(values[index, source]), averages[index, slot]
             change = min(max(value - (average >> _AVERAGE_BITS), -FEATURE_LIMIT), FEATURE_LIMIT)
             if qualities[index] == OK:
                 average += ((value << _AVERAGE_BITS) - average) // min(good_windows[index] + 1, context.span)
                 averages[index, slot] = average
             if context.kind == MEAN:
-                values[index, context.target] = average >> _AVERAGE_BITS
+                values[index, target] = average >> _AVERAGE_BITS
             elif good_windows[index] < context.after:
-                values[index, context.target] = 0
+                values[index, target] = 0
             else:
-                values[index, context.target] = 1 << 16 if context.kind == KNOWN else change
+                values[index, target] = 1 << 16 if context.kind == KNOWN else change
     for index in range(len(values)):
         good_windows[index] += qualities[index] == OK

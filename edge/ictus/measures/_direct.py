@@ -2,16 +2,22 @@
 
 import math
 import threading
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ictus._checks import whole
 from ictus._errors import IctusError
-from ictus._fixed import ONE
+from ictus._fixed import ONE, bind
 from ictus.measures._entry import CATALOGUE, MAX_SAMPLES, Arrays, Series
 from ictus.measures._program import Program
+from ictus.measures._windows import measure_rows, start_measuring
+
+Value = Any
+"""An int or, with an `axis`, an int64 array."""
 
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _KEPT_SCRATCH = 1 << 14
@@ -38,32 +44,55 @@ def integers(x: ArrayLike) -> NDArray[Any]:
     series = np.asarray(x)
     if series.ndim != 1 or not 0 < len(series) <= MAX_SAMPLES:
         raise IctusError(f"a series has one dimension and 1 to {MAX_SAMPLES} samples, not the shape {series.shape}")
+    return _whole_numbers(series)
+
+
+def _whole_numbers(series: NDArray[Any]) -> NDArray[Any]:
     if series.dtype is _INT32 or series.dtype is _INT64:
         return np.ascontiguousarray(series)
     if series.dtype.kind not in "biu":
         raise IctusError(f"a series must hold integers, not {series.dtype}; scale and round it, or use the reference")
-    if series.max() > np.iinfo(np.int64).max:
+    if series.max(initial=0) > np.iinfo(np.int64).max:
         raise IctusError("a series must fit in signed 64 bits")
-    return series.astype(np.int32 if np.can_cast(series.dtype, np.int32) else np.int64)
+    return series.astype(np.int32 if np.can_cast(series.dtype, np.int32) else np.int64, order="C")
+
+
+def rows_along(x: ArrayLike, axis: int) -> tuple[NDArray[Any], tuple[int, ...]]:
+    """Each series along `axis` as a row of int32 or int64, and the shape of one result for each."""
+    array = np.asarray(x)
+    whole("axis", axis, -array.ndim, array.ndim - 1)
+    array = np.moveaxis(array, axis, -1)
+    if not 0 < array.shape[-1] <= MAX_SAMPLES:
+        raise IctusError(f"a series has 1 to {MAX_SAMPLES} samples, not {array.shape[-1]}")
+    return _whole_numbers(array.reshape(-1, array.shape[-1])), array.shape[:-1]
 
 
 @lru_cache(maxsize=256, typed=True)
-def _prepared(name: str, length: int, *parameters: int) -> tuple[Any, list[int], int, int]:
-    setup = CATALOGUE[name].prepare(Series(length), *parameters)
-    return CATALOGUE[name].kernel.compiled, CATALOGUE[name].numbers(setup), setup.narrow, setup.wide
+def _prepared(name: str, length: int, _thread: int, *parameters: int) -> Callable[[NDArray[Any]], int]:
+    entry = CATALOGUE[name]
+    setup = entry.prepare(Series(length), *parameters)
+    kernel, numbers, count = entry.kernel.compiled, entry.numbers(setup), 1 + ("wide" in entry.kernel.parameters)
+    if max(setup.narrow, setup.wide) > _KEPT_SCRATCH:
+        return lambda series: kernel(series, *scratch(setup.narrow, setup.wide)[:count], *numbers)
+    rest = *_scratch.pair[:count], *numbers
+    return lambda series: kernel(series, *rest)
 
 
-def compare_only(name: str, x: ArrayLike, *parameters: int) -> int:
-    """The short way to a kernel that only compares samples, and so takes them at any width."""
+def compare_only(name: str, x: ArrayLike, axis: int | None, *parameters: int) -> Value:
+    """The short way to a kernel that only compares samples, and so takes one series at any width."""
+    if axis is not None:
+        keys = CATALOGUE[name].prepare.__code__.co_varnames[1:]
+        return measure(name, x, 1.0, axis, **dict(zip(keys, parameters, strict=False)))
     series = integers(x)
-    kernel, numbers, narrow, wide = _prepared(name, len(series), *parameters)
-    narrow_scratch, wide_scratch = scratch(narrow, wide)
-    return kernel(series, narrow_scratch, wide_scratch, *numbers)
+    return _prepared(name, len(series), threading.get_ident(), *parameters)(series)
 
 
 @lru_cache(maxsize=256)
 def _program(feature: str, window: Series) -> Program:
-    return Program([feature], window)
+    program = Program([feature], window)
+    if len(program.contexts):
+        raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
+    return program
 
 
 def _window(samples: NDArray[Any], rate_hz: float, counts_per_unit: float = 1.0, channels: int = 1) -> Series:
@@ -77,10 +106,12 @@ def _window(samples: NDArray[Any], rate_hz: float, counts_per_unit: float = 1.0,
     return Series(len(samples) // channels, rate_hz, counts_per_unit, bits, channels)
 
 
-def measure(name: str, x: ArrayLike, rate_hz: float = 1.0, **parameters: float | None) -> int:
+def measure(
+    name: str, x: ArrayLike, rate_hz: float = 1.0, axis: int | None = None, **parameters: float | None
+) -> Value:
     """`compute` for one measure; a parameter of `None` keeps its default."""
     given = ", ".join(f"{key}={value}" for key, value in parameters.items() if value is not None)
-    return compute(x, f"{name}({given})", rate_hz)
+    return compute(x, f"{name}({given})", rate_hz, axis=axis)
 
 
 def view(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.0) -> tuple[NDArray[np.int64], float]:
@@ -101,7 +132,23 @@ def view_in_q16(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.
     return samples * round(ONE / counts_per_unit)
 
 
-def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: float = 1.0) -> int:
+def _compute_rows(rows: NDArray[Any], feature: str, rate_hz: float, counts_per_unit: float) -> NDArray[np.int64]:
+    """Filters round by the size of a series, so rows of one size go together, and give what each would alone."""
+    values = np.empty(len(rows), np.int64)
+    sizes = np.frexp(np.maximum(rows.max(axis=1), ~rows.min(axis=1)))[1]
+    for size in np.unique(sizes):
+        alike = rows[sizes == size]
+        program = _program(feature, _window(alike[0], rate_hz, counts_per_unit))
+        own = np.empty(len(alike), np.int64)
+        arguments = alike.astype(np.int32, copy=False), own
+        bind(measure_rows, arguments, start_measuring(program))(arguments)
+        values[sizes == size] = own
+    return values
+
+
+def compute(
+    x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: float = 1.0, axis: int | None = None
+) -> Value:
     """Any feature that a model can ask for, in the notation of a model's feature list.
 
     A measure across channels takes an array of (samples, channels). Sizes are given in units of `counts_per_unit`.
@@ -109,12 +156,13 @@ def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: f
     >>> compute([0, 2, 8, 10] * 8, "coarse_grain(scale=2) | line_length") / 65536
     3.0
     """
+    if axis is not None:
+        rows, shape = rows_along(x, axis)
+        return _compute_rows(rows, feature, rate_hz, counts_per_unit).reshape(shape)
     array = np.asarray(x)
     channels = array.shape[1] if array.ndim == 2 else 1
     samples = integers(array.T.ravel() if array.ndim == 2 else array)
     program = _program(feature, _window(samples, rate_hz, counts_per_unit, channels))
-    if len(program.contexts):
-        raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
     if channels > 1 and not program.joint:
         raise IctusError(f"feature {feature!r} takes one channel, and {channels} were given")
 
@@ -124,9 +172,13 @@ def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0, counts_per_unit: f
     entries = list(CATALOGUE.values())
     value = 0
     bounds = [*program.operations["numbers"].tolist(), len(program.numbers)]
-    for place, (code, start, end, first, last, _, out, _, joint) in enumerate(program.operations.tolist()):
+    for place, (code, start, length, first, size, _, out, _, joint) in enumerate(program.operations.tolist()):
         arrays = Arrays(
-            series[start : len(samples) if joint else end], program.tables[first:last], series[out:], narrow, wide
+            series[start : len(samples) if joint else start + length],
+            program.tables[first : first + size],
+            series[out:],
+            narrow,
+            wide,
         )
         value = entries[code].run(arrays, program.numbers[bounds[place] : bounds[place + 1]].tolist())
     return value

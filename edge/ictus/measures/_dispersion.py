@@ -19,7 +19,7 @@ from ictus._fixed import (
     sum_of_squares,
     uint64,
 )
-from ictus.measures._direct import measure
+from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, fraction, need_samples
 
 _SCATTER = 2654435761  # 2^32 over the golden ratio
@@ -53,13 +53,13 @@ def _prepare_shannon_entropy(series: Series, width: float = 1) -> Setup:
 
 
 @entry(_shannon_entropy, _prepare_shannon_entropy)
-def shannon_entropy(x: ArrayLike, width: float = 1) -> int:
+def shannon_entropy(x: ArrayLike, width: float = 1, axis: int | None = None) -> Value:
     """The entropy in bits of the samples, rounded to the nearest multiple of `width` (Shannon 1948); 0 if flat.
 
     >>> shannon_entropy([1, 1, 2, 3]) / 65536
     1.5
     """
-    return measure("shannon_entropy", x, width=width)
+    return measure("shannon_entropy", x, width=width, axis=axis)
 
 
 @kernel
@@ -94,7 +94,7 @@ def _prepare_hurst_exponent(series: Series) -> Setup:
 
 
 @entry(_hurst_exponent, _prepare_hurst_exponent)
-def hurst_exponent(x: ArrayLike) -> int:
+def hurst_exponent(x: ArrayLike, axis: int | None = None) -> Value:
     """1 + the slope of log SD on log bin size, by dispersional analysis (Taqqu et al. 1995); 0 if flat.
 
     Neighbouring pairs are averaged again and again, while more than four values remain and they differ.
@@ -102,4 +102,4 @@ def hurst_exponent(x: ArrayLike) -> int:
     >>> round(hurst_exponent(range(64)) / 65536, 2)
     1.02
     """
-    return measure("hurst_exponent", x)
+    return measure("hurst_exponent", x, axis=axis)

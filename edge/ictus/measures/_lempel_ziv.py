@@ -1,19 +1,70 @@
 """Lempel-Ziv 1976 phrase counting.
 
-Each position gets a key: the symbols from there on, packed into 63 bits with the first on top. The earlier key with the
-smallest XOR against a phrase's key is its longest match, and a minimum needs no branch. Keys are filed by their top
-bits, so that a phrase searches only the few that begin as it does.
+A short sequence of few kinds of symbol is matched at all earlier positions at once, with one bit for each.
+
+In any other, each position gets a key: the symbols from there on, packed into 63 bits with the first on top. The
+earlier key with the smallest XOR against a phrase's key is its longest match, and a minimum needs no branch. Keys are
+filed by their top bits, so that a phrase searches only the few that begin as it does.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ictus._fixed import Ints, bit_length, clear, int64, kernel, log2, ratio, uint32, uint64
-from ictus.measures._direct import compare_only, integers, scratch
-from ictus.measures._entry import Series, Setup, entry
+from ictus._fixed import (
+    Ints,
+    Lanes,
+    any_lane,
+    bit_length,
+    clear,
+    int64,
+    kernel,
+    load,
+    log2,
+    ratio,
+    store,
+    uint32,
+    uint64,
+    zeros,
+)
+from ictus.measures._direct import Value, compare_only, integers, rows_along, scratch
+from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry
 from ictus.measures._ordinal import find_patterns, pattern_parameters
 
 _NO_MATCH = (1 << 63) - 1
+_FEW_KINDS = 32
+_SHORT, _MEDIUM = 4, 16
+"""Words of 64 positions."""
+_LANE_NUMBERS = np.arange(_MEDIUM, dtype=np.int64)
+
+
+@kernel
+def _count_by_bits(symbols: Ints, masks: Ints, zero: Lanes, words: int) -> int:
+    """Position t is bit t // words of word t % words, so that the next position is simply the next word.
+
+    Each kind has a row: the words that mark where it stands, and then the same one bit on.
+    """
+    word_bits, row = bit_length(words) - 1, 2 * words
+    for kind in range(_FEW_KINDS):
+        store(masks, kind * row, zero)
+    for t in range(len(symbols)):
+        masks[uint64(symbols[t] * row + (t & (words - 1)))] |= 1 << (t >> word_bits)
+    for kind in range(_FEW_KINDS):
+        store(masks, kind * row + words, load(masks, kind * row, zero) >> 1)
+    lane = load(_LANE_NUMBERS, 0, zero)
+    phrases = t = int64(0)
+    while t < len(symbols):
+        matching, offset = ((1 + (lane < (t & (words - 1)))) << (t >> word_bits)) - 1, int64(0)
+        while t < len(symbols):
+            matching &= load(masks, symbols[uint64(t)] * row + offset, zero)
+            t, offset = t + 1, offset + 1
+            if not any_lane(matching):
+                break
+            if offset == words:
+                matching, offset = matching << 1, int64(0)
+        phrases += 1
+    return phrases
 
 
 @kernel
@@ -51,18 +102,8 @@ def _long_match(keys: Ints, start: int, width: int) -> int:
 
 
 @kernel
-def _count_phrases(symbols: Ints, narrow: Ints, wide: Ints) -> int:
-    """The exact number of phrases, an unfinished last one included; -1 if a symbol is negative.
-
-    For n symbols `narrow` holds n + 1,025 and `wide` 3n + 64.
-    """
+def _count_by_keys(symbols: Ints, width: int, narrow: Ints, wide: Ints) -> int:
     count = len(symbols)
-    union = int64(1)
-    for t in range(count):
-        union |= symbols[t]
-    if union < 0:
-        return -1
-    width = bit_length(union)
     per_key = 63 // width
     drawer_bits = min(bit_length(count), 10)
     drawer_shift = 63 - drawer_bits
@@ -106,19 +147,48 @@ def _count_phrases(symbols: Ints, narrow: Ints, wide: Ints) -> int:
     return phrases
 
 
-def lz_scratch(length: int) -> tuple[int, int]:
+@kernel
+def _count_phrases(symbols: Ints, narrow: Ints, wide: Ints) -> int:
+    """The exact number of phrases, an unfinished last one included; -1 if a symbol is negative."""
+    union = symbols[0]
+    for t in range(len(symbols)):
+        union |= symbols[t]
+    if union < 0:
+        return -1
+    if union < _FEW_KINDS and len(symbols) <= 64 * _SHORT:
+        return _count_by_bits(symbols, wide, zeros(_SHORT), int64(_SHORT))
+    if union < _FEW_KINDS and len(symbols) <= 64 * _MEDIUM:
+        return _count_by_bits(symbols, wide, zeros(_MEDIUM), int64(_MEDIUM))
+    return _count_by_keys(symbols, bit_length(union | 1), narrow, wide)
+
+
+def lz_scratch(length: int, kinds: int) -> tuple[int, int]:
     """The narrow and wide scratch for counting the phrases of `length` symbols."""
-    return length + 1025, 3 * length + 64
+    if kinds <= _FEW_KINDS and length <= 64 * _MEDIUM:
+        return 0, 2 * _FEW_KINDS * (_SHORT if length <= 64 * _SHORT else _MEDIUM)
+    return length + 1025, max(3 * length + 64, 2 * _FEW_KINDS * _MEDIUM)
 
 
-def lz_count(symbols: ArrayLike) -> int:
+@kernel
+def _count_in_rows(rows: Ints, narrow: Ints, wide: Ints, counts: Ints) -> None:
+    for row in range(len(rows)):
+        counts[row] = _count_phrases(rows[row], narrow, wide)
+
+
+def lz_count(symbols: ArrayLike, axis: int | None = None) -> Value:
     """The number of phrases in the exhaustive history of Lempel and Ziv (1976): a plain count.
 
     >>> lz_count([0, 0, 0, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 1])
     6
     """
+    if axis is not None:
+        rows, shape = rows_along(symbols, axis)
+        rows = rows if rows.min(initial=0) >= 0 else np.unique(rows, return_inverse=True)[1].reshape(rows.shape)
+        counts = np.empty(len(rows), np.int64)
+        _count_in_rows(rows, *scratch(*lz_scratch(rows.shape[1], MAX_SAMPLES)), counts)
+        return counts.reshape(shape)
     series = integers(symbols)
-    narrow, wide = scratch(*lz_scratch(len(series)))
+    narrow, wide = scratch(*lz_scratch(len(series), MAX_SAMPLES))
     count = _count_phrases(series, narrow, wide)
     return count if count >= 0 else lz_count(np.unique(series, return_inverse=True)[1])
 
@@ -139,15 +209,16 @@ def _permutation_lz(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -
 
 
 def _prepare_permutation_lz(series: Series, order: int = 4, delay: int = 1) -> Setup:
-    narrow, wide = lz_scratch(series.length)
-    return Setup(pattern_parameters(series, order, delay), series.length + narrow, wide)
+    parameters = pattern_parameters(series, order, delay)
+    narrow, wide = lz_scratch(series.length, math.factorial(order))
+    return Setup(parameters, series.length + narrow, wide)
 
 
 @entry(_permutation_lz, _prepare_permutation_lz)
-def permutation_lz(x: ArrayLike, order: int, delay: int = 1) -> int:
+def permutation_lz(x: ArrayLike, order: int, delay: int = 1, axis: int | None = None) -> Value:
     """The phrase count c of the n ordinal patterns, as c log(n) / (n log(order!)) (Bai, Liang and Li 2015).
 
     >>> round(permutation_lz([4, 7, 9, 10, 6, 11, 3], order=3) / 65536, 4)
     0.7186
     """
-    return compare_only("permutation_lz", x, order, delay)
+    return compare_only("permutation_lz", x, axis, order, delay)

@@ -13,11 +13,16 @@ from ictus._fixed import (
     int32,
     int64,
     kernel,
+    lane_count,
+    load,
     log2,
+    part,
     ratio,
+    store,
     uint32,
+    zeros_like,
 )
-from ictus.measures._direct import compare_only, integers
+from ictus.measures._direct import Value, compare_only, integers
 from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry, need_samples
 
 
@@ -28,12 +33,22 @@ def find_patterns(x: Ints, order: int, delay: int, symbols: Ints) -> int:
     Compares only, so any integers do and nothing rounds. Of two equal samples the earlier ranks lower.
     """
     count = len(symbols)
-    if order == 4:  # the usual order, in one pass
-        second, third, fourth = x[delay:], x[2 * delay :], x[3 * delay :]
-        for t in range(count):
-            a, b, c, d = x[t], second[t], third[t], fourth[t]
-            symbols[t] = 6 * (int32(b < a) + (c < a) + (d < a)) + 2 * (int32(c < b) + (d < b)) + (d < c)
+    zero = zeros_like(x)
+    lanes = lane_count(zero)
+    if order == 4 and count >= lanes:  # the usual order, in one pass
+        second, third, fourth = part(x, delay, 0), part(x, 2 * delay, 0), part(x, 3 * delay, 0)
+        for block in range((count + lanes - 1) // lanes):
+            t = min(block * lanes, count - lanes)
+            a, b, c, d = load(x, t, zero), load(second, t, zero), load(third, t, zero), load(fourth, t, zero)
+            first = (b < a) + (c < a) + (d < a)
+            store(symbols, t, ((first + (first << 1) + (c < b) + (d < b)) << 1) + (d < c))
         return 24
+    if order == 3 and count >= lanes:
+        for block in range((count + lanes - 1) // lanes):
+            t = min(block * lanes, count - lanes)
+            a, b, c = load(x, t, zero), load(x, t + delay, zero), load(x, t + 2 * delay, zero)
+            store(symbols, t, (((b < a) + (c < a)) << 1) + (c < b))
+        return 6
     clear(symbols)
     weight = int64(1)
     for place in range(order - 2, -1, -1):
@@ -66,7 +81,7 @@ def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int
 
 
 @kernel
-def pattern_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -> int:
+def pattern_entropy(x: Ints, narrow: Ints, order: int, delay: int) -> int:
     """Entropy of the ordinal patterns over log(order!), Q16.16 from 0 to 1.
 
     Counts are exact; the quotient rounds to nearest. Cannot overflow.
@@ -76,11 +91,10 @@ def pattern_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -
     kinds = find_patterns(x, order, delay, symbols)
     # EEG repeats a pattern many times running. Four histograms, filled from the four quarters of the window, keep each
     # increment from waiting on the one before.
-    counts = wide[: 4 * kinds]
+    counts, quarter = part(narrow, count, 4 * kinds), count >> 2
     clear(counts)
-    quarter = count >> 2
-    second, third, fourth = symbols[quarter:], symbols[2 * quarter :], symbols[3 * quarter :]
-    counts2, counts3, counts4 = counts[kinds:], counts[2 * kinds :], counts[3 * kinds :]
+    second, third, fourth = part(symbols, quarter, 0), part(symbols, 2 * quarter, 0), part(symbols, 3 * quarter, 0)
+    counts2, counts3, counts4 = part(counts, kinds, 0), part(counts, 2 * kinds, 0), part(counts, 3 * kinds, 0)
     for t in range(quarter):
         counts[uint32(symbols[t])] += 1
         counts2[uint32(second[t])] += 1
@@ -90,18 +104,18 @@ def pattern_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -
         counts[symbols[t]] += 1
     for kind in range(kinds):
         counts[kind] += counts2[kind] + counts3[kind] + counts4[kind]
-    return ratio(histogram_entropy(counts[:kinds]), log2(kinds))
+    return ratio(histogram_entropy(part(counts, 0, kinds)), log2(kinds))
 
 
 def _prepare_permutation_entropy(series: Series, order: int = 4, delay: int = 1) -> Setup:
-    return Setup(pattern_parameters(series, order, delay), series.length, 4 * math.factorial(order))
+    return Setup(pattern_parameters(series, order, delay), series.length + 4 * math.factorial(order))
 
 
 @entry(pattern_entropy, _prepare_permutation_entropy)
-def permutation_entropy(x: ArrayLike, order: int, delay: int = 1) -> int:
+def permutation_entropy(x: ArrayLike, order: int, delay: int = 1, axis: int | None = None) -> Value:
     """Shannon entropy of the ordinal patterns over log(order!), for order 3 to 7 (Bandt and Pompe 2002). 0 if flat.
 
     >>> round(permutation_entropy([4, 7, 9, 10, 6, 11, 3], order=3) / 65536, 4)
     0.5888
     """
-    return compare_only("permutation_entropy", x, order, delay)
+    return compare_only("permutation_entropy", x, axis, order, delay)

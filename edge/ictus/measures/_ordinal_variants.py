@@ -6,17 +6,24 @@ from numpy.typing import ArrayLike
 
 from ictus._checks import whole
 from ictus._fixed import (
+    MOST_LANES,
     Ints,
     bit_length,
     clear,
+    copy,
     histogram_entropy,
     int64,
     kernel,
+    lane_count,
+    load,
     log2,
+    part,
     ratio,
+    store,
     uint32,
+    zeros,
 )
-from ictus.measures._direct import measure
+from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, fraction, need_samples
 from ictus.measures._ordinal import find_patterns, pattern_entropy, pattern_parameters
 from ictus.measures._views import group_sums
@@ -32,18 +39,27 @@ def _amplitude_aware_entropy(
     """
     symbols = narrow[: len(x) - (order - 1) * delay]
     kinds = find_patterns(x, order, delay, symbols)
-    sizes, steps = wide[:kinds], wide[kinds:]
-    clear(wide[: 2 * kinds])
-    total = weighted = int64(0)
-    for t in range(len(symbols)):
-        size, step = abs(int64(x[t])), int64(0)
+    count, zero = len(symbols), zeros(0)
+    room = count + MOST_LANES
+    sizes, steps = part(wide, 0, kinds), part(wide, kinds, kinds)
+    own_sizes, own_steps = part(wide, 2 * kinds, 0), part(wide, 2 * kinds + room, 0)
+    samples = part(narrow, count, len(x))  # with room after it for the last lanes
+    copy(x, samples)
+    for t in range(0, count, lane_count(zero)):
+        before = load(samples, t, zero)
+        size, step = abs(before), zero
         for place in range(1, order):
-            sample = int64(x[uint32(t + place * delay)])
-            size += abs(sample)
-            step += abs(sample - x[uint32(t + (place - 1) * delay)])
-        sizes[uint32(symbols[t])] += size
-        steps[uint32(symbols[t])] += step
-        total += size + step
+            sample = load(samples, t + place * delay, zero)
+            size, step, before = size + abs(sample), step + abs(sample - before), sample
+        store(own_sizes, t, size)
+        store(own_steps, t, step)
+    clear(part(wide, 0, 2 * kinds))
+    for t in range(count):
+        sizes[uint32(symbols[t])] += own_sizes[t]
+        steps[uint32(symbols[t])] += own_steps[t]
+    total = weighted = int64(0)
+    for kind in range(kinds):
+        total += sizes[kind] + steps[kind]
     drop = max(bit_length(total) - 48, 0)
     for kind in range(kinds):
         sizes[kind] = (sizes[kind] >> drop) * size_weight + (steps[kind] >> drop) * step_weight
@@ -57,11 +73,15 @@ def _prepare_amplitude_aware_entropy(series: Series, order: int = 3, delay: int 
     pattern = pattern_parameters(series, order, delay)
     share, of = fraction("weight", weight, 0, 1).as_integer_ratio()
     weights = {"size_weight": share * (order - 1), "step_weight": (of - share) * order}
-    return Setup(pattern | weights, series.length, 2 * math.factorial(order))
+    return Setup(
+        pattern | weights, 2 * series.length + MOST_LANES, 2 * (math.factorial(order) + series.length + MOST_LANES)
+    )
 
 
 @entry(_amplitude_aware_entropy, _prepare_amplitude_aware_entropy)
-def amplitude_aware_entropy(x: ArrayLike, order: int = 3, delay: int = 1, weight: float = 0.5) -> int:
+def amplitude_aware_entropy(
+    x: ArrayLike, order: int = 3, delay: int = 1, weight: float = 0.5, axis: int | None = None
+) -> Value:
     """Amplitude-aware permutation entropy, over log(order!) (Azami and Escudero 2016); 0 if flat.
 
     A vector counts `weight` times its mean absolute sample plus 1 - `weight` times its mean absolute step.
@@ -69,11 +89,11 @@ def amplitude_aware_entropy(x: ArrayLike, order: int = 3, delay: int = 1, weight
     >>> round(amplitude_aware_entropy([4, 7, 9, 10, 6, 11, 3]) / 65536, 4)
     0.5985
     """
-    return measure("amplitude_aware_entropy", x, order=order, delay=delay, weight=weight)
+    return measure("amplitude_aware_entropy", x, order=order, delay=delay, weight=weight, axis=axis)
 
 
 @kernel
-def _improved_multiscale_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, scale: int, drop: int) -> int:
+def _improved_multiscale_entropy(x: Ints, narrow: Ints, order: int, scale: int, drop: int) -> int:
     """The mean permutation entropy of the coarse-grained series from every offset, rounded to nearest.
 
     Sums lose their `drop` lowest bits, to fit in 32.
@@ -82,7 +102,7 @@ def _improved_multiscale_entropy(x: Ints, narrow: Ints, wide: Ints, order: int, 
     for offset in range(scale):
         count = (len(x) - offset) // scale
         group_sums(x[offset:], scale, int64(0), drop, narrow[:count])
-        total += pattern_entropy(narrow[:count], narrow[count:], wide, order, int64(1))
+        total += pattern_entropy(narrow[:count], narrow[count:], order, int64(1))
     return (total + (scale >> 1)) // scale
 
 
@@ -90,11 +110,11 @@ def _prepare_improved_multiscale_entropy(series: Series, order: int = 3, scale: 
     order, scale = whole("order", order, 3, 7), whole("scale", scale, 1, 128)
     need_samples(series, (order + 4) * scale - 1)
     drop = max(series.bits + (scale - 1).bit_length() - 32, 0)
-    return Setup({"order": order, "scale": scale, "drop": drop}, 2 * series.length, 4 * math.factorial(order))
+    return Setup({"order": order, "scale": scale, "drop": drop}, 2 * series.length + 4 * math.factorial(order))
 
 
 @entry(_improved_multiscale_entropy, _prepare_improved_multiscale_entropy)
-def improved_multiscale_entropy(x: ArrayLike, order: int = 3, scale: int = 2) -> int:
+def improved_multiscale_entropy(x: ArrayLike, order: int = 3, scale: int = 2, axis: int | None = None) -> Value:
     """Improved multiscale permutation entropy (Azami and Escudero 2016); 0 if flat.
 
     The mean of `permutation_entropy` over the `scale` coarse-grained series that start one sample apart.
@@ -102,4 +122,4 @@ def improved_multiscale_entropy(x: ArrayLike, order: int = 3, scale: int = 2) ->
     >>> round(improved_multiscale_entropy([4, 7, 9, 10, 6, 11, 3] * 4) / 65536, 4)
     0.9679
     """
-    return measure("improved_multiscale_entropy", x, order=order, scale=scale)
+    return measure("improved_multiscale_entropy", x, order=order, scale=scale, axis=axis)

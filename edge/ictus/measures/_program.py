@@ -12,7 +12,7 @@ from ictus.measures._entry import CATALOGUE, Kind, Series, Setup, Stage
 from ictus.measures._syntax import parse_feature
 
 _Path = tuple[Stage, ...]
-_OPERATION = record("code source source_end table table_end numbers out value joint")
+_OPERATION = record("code source length table table_length numbers out value joint")
 
 
 def _parameters(stage: Stage, allowed: Collection[str]) -> dict[str, float]:
@@ -94,7 +94,7 @@ class Program:
     def _add_operation(self, views: _Path, stage: Stage, setup: Setup, out: int = 0, value: int = -1) -> None:
         start, series = self._view((*views, setup.source) if setup.source else views)
         entry, table, first = CATALOGUE[stage.name], np.asarray(setup.table, np.int32), sum(map(len, self._tables))
-        places = start, start + series.length, first, first + len(table), len(self._numbers), out, value
+        places = start, series.length, first, len(table), len(self._numbers), out, value
         self._operations.append((list(CATALOGUE).index(stage.name), *places, entry.kind is Kind.JOINT))
         self._numbers += entry.numbers(setup)
         self._tables.append(table)

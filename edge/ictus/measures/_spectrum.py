@@ -1,7 +1,7 @@
 """The power spectrum of a window: a view that the spectral measures share.
 
 Its first element is the Q16.16 binary logarithm of the power of one count; the bins follow, from 0 Hz up, scaled to sum
-to less than 2^30.
+to less than 2^30, and last comes their sum.
 """
 
 import math
@@ -10,78 +10,107 @@ import numpy as np
 
 from ictus._errors import IctusError
 from ictus._fixed import (
+    MOST_LANES,
     ONE,
     Ints,
     bit_length,
     centre,
-    clear,
+    int32,
     int64,
     kernel,
+    lane_count,
+    load,
+    part,
+    product,
+    store,
+    store_in_turns,
     uint64,
+    zeros,
 )
 from ictus.measures._entry import Series, Setup, need_samples, shared_view
 
 _MAX_SAMPLES = 1 << 16
 _TABLE_BITS = 22
 _HALF = 1 << (_TABLE_BITS - 1)
+_MOST_IN_INT32 = 128
+"""Up to this half size, the transform's values fit in int32."""
+_SLACK = 2 * MOST_LANES
+_SHORT_STAGES = 3
 
 
 @kernel
-def _transform(real: Ints, imaginary: Ints, cosines: Ints, sines: Ints) -> None:
-    """Radix-2 FFT in place, from bit-reversed input. The tables hold half a turn in len(real) steps."""
-    size = len(real)
-    span, stride = int64(1), size
-    while span < size:
-        for offset in range(span):
-            cosine, sine = int64(cosines[uint64(offset * stride)]), int64(sines[uint64(offset * stride)])
-            index = offset
-            while index < size:
-                low, high = uint64(index), uint64(index + span)
-                turned_real = (real[high] * cosine + imaginary[high] * sine + _HALF) >> _TABLE_BITS
-                turned_imaginary = (imaginary[high] * cosine - real[high] * sine + _HALF) >> _TABLE_BITS
-                real[high] = real[low] - turned_real
-                imaginary[high] = imaginary[low] - turned_imaginary
-                real[low] += turned_real
-                imaginary[low] += turned_imaginary
-                index += 2 * span
-        span *= 2
-        stride >>= 1
+def _transform(
+    real: Ints, imaginary: Ints, new_real: Ints, new_imaginary: Ints, half: int, turns: Ints
+) -> tuple[Ints, ...]:
+    """Radix-2 FFT with the same geometry at every stage. Returns its result, bit-reversed, and the two spare arrays."""
+    zero, pairs = zeros(0), half >> 1
+    cosines, sines = turns[: len(turns) >> 1], turns[len(turns) >> 1 :]
+    for stage in range(bit_length(pairs)):
+        start, period = MOST_LANES * min(stage, _SHORT_STAGES), max(1 << stage, MOST_LANES)
+        for low in range(0, pairs, lane_count(zero)):
+            turn = start + (low & (period - 1))
+            cosine, sine = load(cosines, turn, zero), load(sines, turn, zero)
+            high_real, high_imaginary = load(real, low + pairs, zero), load(imaginary, low + pairs, zero)
+            turned_real = (high_real * cosine + high_imaginary * sine + _HALF) >> _TABLE_BITS
+            turned_imaginary = (high_imaginary * cosine - high_real * sine + _HALF) >> _TABLE_BITS
+            low_real, low_imaginary = load(real, low, zero), load(imaginary, low, zero)
+            store_in_turns(new_real, 2 * low, low_real + turned_real, low_real - turned_real)
+            store_in_turns(new_imaginary, 2 * low, low_imaginary + turned_imaginary, low_imaginary - turned_imaginary)
+        real, imaginary, new_real, new_imaginary = new_real, new_imaginary, real, imaginary
+    return real, imaginary, new_real, new_imaginary
 
 
 @kernel
-def _spectrum(x: Ints, table: Ints, out: Ints, wide: Ints, half: int, log_offset: int) -> int:
-    """The Hann periodogram. `half` is half the FFT size; `table` holds taper, cosines, sines and bit reversal.
+def _powers(samples: Ints, table: Ints, half: int, drop: int, work: Ints, powers: Ints) -> None:
+    """Even and odd samples share one complex transform of half the size. `samples` has 2 * `half`."""
+    room, zero = half + _SLACK, zeros(0)
+    taper, cosines, sines, reversed_place = table, table[2 * half :], table[3 * half :], table[4 * half :]
+    real, imaginary = work[:room], work[room : 2 * room]
+    for t in range(half):
+        even, odd = uint64(2 * t), uint64(2 * t + 1)
+        real[t] = (int64(samples[even]) * taper[even] + _HALF) >> _TABLE_BITS
+        imaginary[t] = (int64(samples[odd]) * taper[odd] + _HALF) >> _TABLE_BITS
+    mixed_real, mixed_imaginary, real, imaginary = _transform(
+        real, imaginary, work[2 * room : 3 * room], work[3 * room : 4 * room], half, table[5 * half :]
+    )
+    for k in range(half):
+        real[k], imaginary[k] = mixed_real[uint64(reversed_place[k])], mixed_imaginary[uint64(reversed_place[k])]
+    real[half], imaginary[half] = real[0], imaginary[0]
+    mirror_real, mirror_imaginary = mixed_real, mixed_imaginary
+    for k in range(half):
+        mirror_real[k] = real[uint64(half - k)]
+    for k in range(half):
+        mirror_imaginary[k] = imaginary[uint64(half - k)]
+    for k in range(0, half, lane_count(zero)):
+        a, b, cosine = load(real, k, zero), load(imaginary, k, zero), load(cosines, k, zero)
+        c, d, sine = load(mirror_real, k, zero), load(mirror_imaginary, k, zero), load(sines, k, zero)
+        twice_real = (a + c + (((b + d) * cosine + (c - a) * sine) >> _TABLE_BITS)) >> drop
+        twice_imaginary = (b - d + (((c - a) * cosine - (b + d) * sine) >> _TABLE_BITS)) >> drop
+        store(powers, k, product(twice_real, twice_real) + product(twice_imaginary, twice_imaginary))
+
+
+@kernel
+def _spectrum(x: Ints, table: Ints, out: Ints, narrow: Ints, wide: Ints, half: int, log_offset: int) -> int:
+    """The Hann periodogram. `half` is half the FFT size; `table` holds taper, cosines, sines, bit reversal and turns.
 
     Samples are rescaled to 22 bits and the tables are Q22, so up to 2^16 samples stay within int64. Products round to
-    nearest. Even and odd samples share one complex transform of half the size.
+    nearest.
     """
-    count = len(x)
-    taper, tables = table, table[count:]
-    cosines, sines, reversed_place = tables[:half], tables[half:], tables[2 * half :]
-    real, imaginary, powers, tapered = wide[:half], wide[half : 2 * half], wide[2 * half :], wide[3 * half : 5 * half]
-    shift = centre(x, int64(22), tapered)
-    for t in range(count):
-        tapered[t] = (tapered[t] * taper[t] + _HALF) >> _TABLE_BITS
-    clear(tapered[count:])
-    for t in range(half):
-        real[uint64(reversed_place[t])] = tapered[uint64(2 * t)]
-        imaginary[uint64(reversed_place[t])] = tapered[uint64(2 * t + 1)]
-    _transform(real, imaginary, cosines, sines)
-
+    shift = centre(x, int64(22), narrow)  # The taper is 0 for whatever follows them.
     drop = max(bit_length(half) - 7, 0)  # keeps each square below 2^60
+    if half <= _MOST_IN_INT32:
+        _powers(narrow, table, half, drop, narrow[2 * half :], wide)
+    else:
+        _powers(narrow, table, half, drop, wide[half:], wide)
     total = int64(0)
     for k in range(half):
-        mirror = uint64((half - k) & (half - 1))
-        odd_real, odd_imaginary = imaginary[k] + imaginary[mirror], real[mirror] - real[k]
-        twice_real = real[k] + real[mirror] + ((odd_real * cosines[k] + odd_imaginary * sines[k]) >> _TABLE_BITS)
-        twice_imaginary = imaginary[k] - imaginary[mirror]
-        twice_imaginary += (odd_imaginary * cosines[k] - odd_real * sines[k]) >> _TABLE_BITS
-        powers[k] = (twice_real >> drop) * (twice_real >> drop) + (twice_imaginary >> drop) * (twice_imaginary >> drop)
-        total += powers[k]
+        total += wide[k]
     excess = max(bit_length(total) - 30, 0)
-    bins = out[1:]
+    bins, scaled_total = part(out, 1, half), int32(0)
     for k in range(half):
-        bins[k] = (powers[k] + ((1 << excess) >> 1)) >> excess
+        bins[k] = uint64(wide[k] + ((1 << excess) >> 1)) >> uint64(excess)
+        scaled_total = int32(scaled_total + bins[k])
+    out[half + 1] = scaled_total
     out[0] = ((excess + 2 * (drop - 1 - shift)) << 16) + log_offset
     return 0
 
@@ -97,11 +126,28 @@ def _prepare_spectrum(series: Series) -> Setup:
     half = fft_size(series) // 2
     taper = np.sin(np.pi * np.arange(series.length) / series.length) ** 2
     angles = np.pi * np.arange(half) / half
-    tables = np.rint(np.concatenate([taper, np.cos(angles), np.sin(angles)]) * (1 << _TABLE_BITS))
     reversed_places = [int(f"{place:0{half.bit_length() - 1}b}"[::-1], 2) for place in range(half)]
+    # The first stages repeat their few turns, to fill the lanes.
+    turns = [lane % (1 << stage) % half for stage in range(_SHORT_STAGES) for lane in range(MOST_LANES)]
+    turn_angles = angles[[reversed_places[turn] for turn in (*turns, *range(half // 2))]]
+    waves = [
+        taper,
+        np.zeros(2 * half - len(taper)),
+        np.cos(angles),
+        np.sin(angles),
+        np.cos(turn_angles),
+        np.sin(turn_angles),
+    ]
+    scaled = [np.rint(wave * (1 << _TABLE_BITS)) for wave in waves]
     offset = -math.log2(half * float(np.sum(taper**2)) * series.counts_per_unit**2)
-    parameters, table = {"half": half, "log_offset": round(offset * ONE)}, np.concatenate([tables, reversed_places])
-    return Setup(parameters, table=table, wide=5 * half, result=series._replace(length=half + 1))
+    work = 4 * (half + _SLACK)
+    return Setup(
+        {"half": half, "log_offset": round(offset * ONE)},
+        narrow=2 * half + work * (half <= _MOST_IN_INT32),
+        wide=half + (MOST_LANES if half <= _MOST_IN_INT32 else work),
+        table=np.concatenate([*scaled[:4], reversed_places, *scaled[4:]]),
+        result=series._replace(length=half + 2),
+    )
 
 
 SPECTRUM = shared_view("spectrum", _spectrum, _prepare_spectrum)

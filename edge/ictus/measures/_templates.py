@@ -21,7 +21,7 @@ from ictus._fixed import (
     uint32,
     uint64,
 )
-from ictus.measures._direct import measure
+from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, fraction, need_samples
 
 _LN2 = round(math.log(2) * (1 << 28))
@@ -162,7 +162,9 @@ def _sample_entropy(x: Ints, narrow: Ints, wide: Ints, m: int, r_over: int, r_un
 
 
 @entry(_sample_entropy, _prepare)
-def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> int:
+def sample_entropy(
+    x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None, axis: int | None = None
+) -> Value:
     """ln(B / A), where B pairs of templates match over m samples and A of those over m + 1 (Richman and Moorman 2000).
 
     Samples match if they are at most r standard deviations apart, or at most `tolerance` if that is given.
@@ -171,7 +173,7 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | 
     >>> round(sample_entropy([1, 2, 3, 1, 2, 4, 1, 2, 3]) / 65536, 4)  # B = 3, A = 1
     1.0986
     """
-    return measure("sample_entropy", x, m=m, r=r, tolerance=tolerance)
+    return measure("sample_entropy", x, m=m, r=r, tolerance=tolerance, axis=axis)
 
 
 @kernel
@@ -200,7 +202,9 @@ def _approximate_entropy(
 
 
 @entry(_approximate_entropy, _prepare)
-def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> int:
+def approximate_entropy(
+    x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None, axis: int | None = None
+) -> Value:
     """F(m) - F(m + 1), F being the mean log share of templates that match one, itself included (Pincus 1991).
 
     Templates match as in `sample_entropy`. 0 if flat, and a little below 0 for some short series.
@@ -208,4 +212,4 @@ def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: flo
     >>> round(approximate_entropy([1, 2, 3, 1, 2, 4, 1, 2, 3]) / 65536, 4)
     0.2537
     """
-    return measure("approximate_entropy", x, m=m, r=r, tolerance=tolerance)
+    return measure("approximate_entropy", x, m=m, r=r, tolerance=tolerance, axis=axis)

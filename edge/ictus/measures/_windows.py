@@ -1,10 +1,10 @@
 """Runs a model's list of measures over each channel's window."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, int64, kernel
+from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, int64, kernel, part, uint64
 from ictus._quality import OK
 from ictus.measures._context import add_context
 from ictus.measures._entry import CATALOGUE, Arrays
@@ -49,6 +49,24 @@ def start_measuring(program: Program) -> Measuring:
 
 
 @kernel
+def _operate(m: Measuring, operation: Any, x: Ints) -> int:
+    table = part(m.tables, operation.table, operation.table_length)
+    arrays = Arrays(x, table, part(m.series, operation.out, len(m.series) - operation.out), m.narrow, m.wide)
+    return _any_measure(operation.code, arrays, part(m.numbers, operation.numbers, 0))
+
+
+@kernel
+def measure_rows(rows: Ints, values: Ints, m: Measuring) -> int:
+    """The one feature of `m` for each row, not saturated."""
+    for row in range(len(rows)):
+        copy(rows[row], m.series)
+        for place in range(len(m.operations)):
+            operation = m.operations[place]
+            values[row] = _operate(m, operation, part(m.series, operation.source, operation.length))
+    return len(rows)
+
+
+@kernel
 def measure_windows(m: Measuring, rings: Ints, start: int, length: int, qualities: Ints, features: Ints) -> None:
     """Fill `features` (channel, feature) from the windows that begin at `start` in the rings. They saturate at 24 bits.
 
@@ -67,14 +85,12 @@ def measure_windows(m: Measuring, rings: Ints, start: int, length: int, qualitie
             operation = m.operations[place]
             if operation.joint and channel < len(rings) - 1:
                 continue
-            x = m.joined[:joined] if operation.joint else m.series[operation.source : operation.source_end]
-            table = m.tables[operation.table : operation.table_end]
-            arrays = Arrays(x, table, m.series[operation.out :], m.narrow, m.wide)
-            value = _any_measure(operation.code, arrays, m.numbers[operation.numbers :]) if len(x) else 0
+            x = part(m.joined, 0, joined) if operation.joint else part(m.series, operation.source, operation.length)
+            value = _operate(m, operation, x) if len(x) else 0
             if operation.value >= 0:
                 for receiver in range(0 if operation.joint else channel, channel + 1):
-                    m.values[receiver, operation.value] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)
+                    m.values[uint64(receiver), uint64(operation.value)] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)
     add_context(m.contexts, m.values, qualities, m.averages, m.good_windows)
     for channel in range(len(rings)):
         for feature in range(len(m.outputs)):
-            features[channel, feature] = m.values[channel, m.outputs[feature]]
+            features[channel, feature] = m.values[channel, uint64(m.outputs[feature])]

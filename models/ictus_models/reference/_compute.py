@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ictus import IctusError
 from ictus.measures import _CATALOGUE, _parse_feature, _Program, _Series, _Stage
 from ictus_models.reference import _filtering, _irregularity, _ordinal, _waveform
-from ictus_models.reference._series import Floats
+from ictus_models.reference._series import Floats, along_axis
 
 _MODULES = (_filtering, _irregularity, _ordinal, _waveform)
 
@@ -41,6 +41,7 @@ def _check(feature: str, window: _Series) -> None:
         raise IctusError(f"feature {feature!r}: mean, change and across need a stream, not one series")
 
 
+@along_axis
 def compute(x: ArrayLike, feature: str, rate_hz: float = 1.0) -> float:
     """The float twin of `ictus.measures.compute`."""
     value: Any = np.atleast_1d(np.asarray(x, np.float64))

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ictus_models.reference._ordinal import lz_count, ordinal_patterns, permutation_entropy
-from ictus_models.reference._series import Floats, checked, series
+from ictus_models.reference._series import Floats, along_axis, checked, series
 
 __all__ = [
     "amplitude_aware_entropy",
@@ -42,6 +42,7 @@ def _matching_pairs(templates: Floats, radius: float) -> int:
     return (tree.count_neighbors(tree, radius, p=np.inf) - len(templates)) // 2
 
 
+@along_axis
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> float:
     samples = checked(x, "sample_entropy", m, r, tolerance)
     templates, radius = sliding_window_view(samples, m + 1), _radius(samples, r, tolerance)
@@ -54,6 +55,7 @@ def _mean_log_share(templates: Floats, radius: float) -> float:
     return float(np.log(matches / len(templates)).mean())
 
 
+@along_axis
 def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: float | None = None) -> float:
     samples = checked(x, "approximate_entropy", m, r, tolerance)
     shorter, longer = (
@@ -62,6 +64,7 @@ def approximate_entropy(x: ArrayLike, m: int = 2, r: float = 0.2, tolerance: flo
     return shorter - longer
 
 
+@along_axis
 def shannon_entropy(x: ArrayLike, width: float = 1) -> float:
     multiples = checked(x, "shannon_entropy", width) / width
     bins = np.floor(multiples + 0.5 + 4 * np.spacing(np.abs(multiples)))
@@ -72,16 +75,19 @@ def _lz_above(samples: Floats, threshold: float) -> float:
     return lz_count(samples > threshold) * math.log2(len(samples)) / len(samples)
 
 
+@along_axis
 def binary_lz(x: ArrayLike) -> float:
     samples = checked(x, "binary_lz")
     return _lz_above(samples, samples.mean())
 
 
+@along_axis
 def kolmogorov_complexity(x: ArrayLike) -> float:
     samples = checked(x, "kolmogorov_complexity")
     return _lz_above(samples, np.median(samples))
 
 
+@along_axis
 def hurst_exponent(x: ArrayLike) -> float:
     means, spreads = checked(x, "hurst_exponent"), []
     while len(means) > 4 and np.ptp(means):
@@ -90,6 +96,7 @@ def hurst_exponent(x: ArrayLike) -> float:
     return 1 + float(np.polyfit(range(len(spreads)), np.log2(spreads), 1)[0]) if len(spreads) > 1 else 0.0
 
 
+@along_axis
 def amplitude_aware_entropy(x: ArrayLike, order: int = 3, delay: int = 1, weight: float = 0.5) -> float:
     samples = checked(x, "amplitude_aware_entropy", order, delay, weight)
     vectors = sliding_window_view(samples, (order - 1) * delay + 1)[:, ::delay]
@@ -97,6 +104,7 @@ def amplitude_aware_entropy(x: ArrayLike, order: int = 3, delay: int = 1, weight
     return _nats(np.bincount(ordinal_patterns(samples, order, delay), weights)) / math.log(math.factorial(order))
 
 
+@along_axis
 def improved_multiscale_entropy(x: ArrayLike, order: int = 3, scale: int = 2) -> float:
     samples = checked(x, "improved_multiscale_entropy", order, scale)
     return sum(permutation_entropy(coarse_grain(samples[offset:], scale), order) for offset in range(scale)) / scale

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.signal import get_window
 
 from ictus._checks import whole
-from ictus_models.reference._series import Floats, series
+from ictus_models.reference._series import Floats, along_axis, series
 
 __all__ = [
     "asymmetry",
@@ -55,30 +55,36 @@ def latest(x: ArrayLike, rate_hz: float, seconds: float) -> Floats:
     return series(x, 1)[-round(seconds * rate_hz) :]
 
 
+@along_axis
 def line_length(x: ArrayLike) -> float:
     return _log2(np.abs(difference(x)).mean())
 
 
+@along_axis
 def power(x: ArrayLike) -> float:
     return _log2(_centred(x).var())
 
 
+@along_axis
 def crest_factor(x: ArrayLike) -> float:
     centred = _centred(x)
     return math.log2(np.abs(centred).max() / centred.std()) if centred.any() else 0.0
 
 
+@along_axis
 def asymmetry(x: ArrayLike) -> float:
     centred = _centred(x)
     return _share(abs(centred @ np.abs(centred)), centred @ centred)
 
 
+@along_axis
 def steadiness(x: ArrayLike, parts: int) -> float:
     samples = series(x, 2 * parts)
     travel = np.abs(np.diff(samples[: len(samples) // parts * parts].reshape(parts, -1))).sum(axis=1)
     return _share(travel.min(), travel.max())
 
 
+@along_axis
 def rhythmicity(x: ArrayLike, rate_hz: float, seconds: float) -> float:
     centred = _centred(x)
     correlation = np.correlate(np.append(centred, np.zeros(round(seconds * rate_hz))), centred)
@@ -99,25 +105,30 @@ def _band(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> tuple
     return frequencies[inside], powers[inside]
 
 
+@along_axis
 def band_power(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> float:
     return _log2(_band(x, rate_hz, low, high)[1].sum())
 
 
+@along_axis
 def relative_power(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> float:
     return _share(_band(x, rate_hz, low, high)[1].sum(), _band(x, rate_hz, 0, None)[1].sum())
 
 
+@along_axis
 def spectral_entropy(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> float:
     powers = _band(x, rate_hz, low, high)[1]
     shares = powers[powers > 0] / (powers.sum() or 1)
     return float(-shares @ np.log(shares)) / math.log(len(powers))
 
 
+@along_axis
 def peak_share(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> float:
     powers = _band(x, rate_hz, low, high)[1]
     return _share(np.convolve(powers, np.ones(3), "valid").max(), powers.sum())
 
 
+@along_axis
 def dominant_frequency(x: ArrayLike, rate_hz: float, low: float, high: float | None) -> float:
     frequencies, powers = _band(x, rate_hz, low, high)
     return _share(frequencies @ powers**2, powers @ powers)

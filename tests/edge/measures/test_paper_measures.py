@@ -91,7 +91,7 @@ def test_kernels_stay_inside_the_scratch_that_they_ask_for(feature, length):
     operation = program.operations[0]
     size = program.series_size - length if operation["value"] < 0 else program.narrow_size
     numbers = program.numbers[: program.operations["numbers"][1] if len(program.operations) > 1 else None].tolist()
-    table = program.tables[: operation["table_end"]]
+    table = program.tables[: operation["table_length"]]
     for x in (SIGNALS["24 bits"][:length], np.arange(length), np.arange(length) % 64):
         narrow, wide = np.full(size + 999, guard, np.int32), np.full(program.wide_size + 999, guard, np.int64)
         arrays = Arrays(x.astype(np.int32), table, narrow[:size], narrow[:size], wide[:-999])

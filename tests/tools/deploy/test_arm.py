@@ -89,7 +89,7 @@ def test_numpy_1_is_kept_from_loading_openssl(deployed):
 def test_every_measure_and_a_network_give_the_hosts_bits(target, tmp_path):
     python = arm_python(target)
     pytest.importorskip("ziglang", reason="building a folder needs the deploy extra")
-    names = [name for name in CATALOGUE if name != "spectrum"]
+    names = [name for name, entry in CATALOGUE.items() if entry.kind is not Kind.SHARED]
     pipeline = Pipeline([f"{name} | line_length" if CATALOGUE[name].kind is Kind.VIEW else name for name in names])
     recording = synthetic_recording(60, channels=4, seizures=[(20, 40)])
     extractor = Extractor(pipeline, recording.format)

@@ -1,43 +1,39 @@
-"""The whole detector against the same pipeline built from SciPy, antropy and onnxruntime."""
+"""The whole detector, on the integer engine, against the same scores from the peer."""
+
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from ictus import Model
-from ictus._alarm import SEIZURE
-from ictus._classify import OnnxClassifier
+from ictus import Detector, IctusError, Model, Windows
 from ictus._fixed import ONE
 from ictus._stream import Counts
-from ictus_models._float_path import FloatAlarm, stream_features
-from ictus_models.reference import _Floats
 from ictus_tools._bench import workload
+from ictus_tools._bench.peer import Peer
 from ictus_tools._bench.timing import Race, race
 
-_TARGET = 30
+_SAME_SCORES = 0.005
 
 
-def peer_scores(model: Model, classifier: OnnxClassifier, counts: Counts) -> _Floats:
-    """The smoothed scores. The peer is given the whole stretch at once, which is to its advantage."""
-    times, features, qualities, *_ = stream_features(counts, workload.STREAM, model.pipeline)
-    scores = classifier.probabilities((features * ONE).astype(np.float32).reshape(-1, features.shape[2]))
-    seizure = scores[:, model.classes.index(SEIZURE)].reshape(qualities.shape).astype(float)
-    return FloatAlarm(model.alarm, model.pipeline.window_s, times, qualities).smoothed(seizure)
+def score_difference(model: Model, peer: Peer, counts: Counts) -> float:
+    batches: list[Windows] = []
+    Detector(model, workload.STREAM, engine="integer", on_windows=batches.append).push(counts)
+    return float(np.abs(np.concatenate([batch.scores for batch in batches]) / ONE - peer.scores(counts)).max())
 
 
-def race_detector(model: Model, seconds: float) -> Race:
-    """Times are for one channel-second. Ours is pushed a second at a time, as a live stream would be."""
-    counts, classifier = workload.make_counts(), OnnxClassifier(model._content)
+def race_detector(model: Model, seconds: float) -> Iterator[Race]:
+    """Times are for one channel-second. The peer is given the whole stream at once, which is to its advantage."""
+    counts, peer = workload.make_counts(), Peer(model, workload.STREAM)
+    if not (difference := score_difference(model, peer, counts)) <= _SAME_SCORES:
+        raise IctusError(f"{model._source}: the benchmark's peer gives other scores, by up to {difference:.2g}")
+    scored_s = len(peer.scores(counts)) * model.pipeline.hop_s
     detector = workload.warm_detector(model, counts)
-    ours_s, peer_s = race(
-        lambda block: workload.push_by_seconds(detector, block),
-        lambda block: peer_scores(model, classifier, block),
-        [counts],
-        seconds,
-    )
-    peer_scored_s = len(peer_scores(model, classifier, counts)) * model.pipeline.hop_s
-    return Race(
-        f"whole detector, {workload.CHANNELS} channels at {workload.RATE_HZ} Hz, a channel-second",
-        "SciPy, antropy, onnxruntime",
-        _TARGET,
-        ours_s / workload.CHANNELS / workload.DURATION_S,
-        peer_s / workload.CHANNELS / peer_scored_s,
-    )
+    for title, samples in (("1 s", workload.RATE_HZ), ("8 samples", 8)):
+        ours = partial(workload.push_all, detector, workload.blocks_of(counts, samples))
+        ours_s, peer_s = race(lambda _, ours=ours: ours(), peer.scores, [counts], seconds)  # type: ignore[misc]
+        yield Race(
+            f"whole detector in blocks of {title}, a channel-second",
+            "NumPy, SciPy, antropy, onnxruntime",
+            ours_s / workload.CHANNELS / workload.DURATION_S,
+            peer_s / workload.CHANNELS / scored_s,
+        )

@@ -16,7 +16,7 @@ from ictus_tools._bench import workload
 
 
 def instructions_per_channel_second(model: Model) -> float:
-    """Everything that `Detector.push` costs: kernels, onnxruntime and Python."""
+    """Everything that `Detector.push` costs: the kernel and Python."""
     if shutil.which("valgrind") is None:
         raise IctusError("--instructions needs valgrind, which is not on PATH")
     # valgrind knows no AVX-512. Naming the processor also lets a plain run compile for it, many times faster.

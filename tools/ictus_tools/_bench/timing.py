@@ -1,16 +1,19 @@
 """Times two functions side by side."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import butter, sosfilt
 
-from ictus_sim import synthetic_recording
+from ictus import IctusError
+from ictus_sim import Recording, synthetic_recording
 
 RATE_HZ = 256
+_SAMPLES = 4096
 _WINDOWS = 64  # too many for a branch predictor to learn by heart
 
 
@@ -19,7 +22,6 @@ class Race(NamedTuple):
 
     title: str
     peer: str
-    target: float
     ours_s: float
     peer_s: float
 
@@ -28,12 +30,23 @@ class Race(NamedTuple):
         return self.peer_s / self.ours_s
 
 
-def eeg_windows(samples: int) -> list[NDArray[np.int32]]:
+def synthetic_windows() -> list[NDArray[np.int32]]:
     """Synthetic EEG at 256 Hz, a quarter of it seizure, filtered to 0.5-70 Hz, in counts of 0.1 uV."""
-    duration_s = _WINDOWS * samples / RATE_HZ
+    duration_s = _WINDOWS * _SAMPLES / RATE_HZ
     recording = synthetic_recording(duration_s, channels=1, rate_hz=RATE_HZ, seizures=[(duration_s * 0.75, duration_s)])
     signal = sosfilt(butter(2, (0.5, 70), "bandpass", fs=RATE_HZ, output="sos"), recording.microvolts()[:, 0])
-    return list(np.rint(signal * 10).astype(np.int32).reshape(_WINDOWS, samples))
+    return list(np.rint(signal * 10).astype(np.int32).reshape(_WINDOWS, _SAMPLES))
+
+
+def recorded_windows(recordings: Iterable[Recording]) -> list[NDArray[np.int32]]:
+    """The first counts of the first channel of each."""
+    windows = []
+    for recording in islice(recordings, _WINDOWS):
+        block = next(recording.blocks(_SAMPLES))
+        if not isinstance(block, np.ndarray) or len(block) < _SAMPLES:
+            raise IctusError(f"{recording.path}: the benchmark needs {_SAMPLES} samples without a gap at its start")
+        windows.append(block[:_SAMPLES, 0].copy())
+    return windows
 
 
 def _one_pass(function: Callable[[Any], object], inputs: Sequence[Any]) -> float:

@@ -2,19 +2,22 @@
 
 import argparse
 import importlib.util
+from pathlib import Path
 
 from ictus import Detector, IctusError, load_model
-from ictus._cli import DONE
+from ictus._cli import DONE, add_model_option
+from ictus_tools._commands.recording_options import add_recording_options, reading_options
 from ictus_tools._tables import text_table
 
 EXAMPLE = "ictus bench --instructions"
-_MOST_STATE_BYTES = 6 * 1024
-_MOST_INSTRUCTIONS = 200_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, default=1, metavar="S", help="CPU time for each race (default: 1)")
     parser.add_argument("--instructions", action="store_true", help="also count instructions with callgrind: minutes")
+    parser.add_argument("--eeg", type=Path, metavar="FOLDER", help="race the single measures on these recordings")
+    add_model_option(parser)
+    add_recording_options(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -24,36 +27,29 @@ def execute(args: argparse.Namespace) -> int:
         raise IctusError(
             'the peers, antropy and EntropyHub, are in the bench extra: in the checkout, pip install ".[bench]"'
         )
-    from ictus_tools._bench import CHANNELS, STREAM, instructions_per_channel_second, race_detector, race_measures
+    from ictus_sim import open_recording
+    from ictus_tools import _bench as bench
+    from ictus_tools._cases import recording_paths
 
-    model = load_model()
+    model = load_model(args.model)
+    paths = recording_paths([args.eeg], args.labels) if args.eeg else []
+    windows = bench.recorded_windows(open_recording(path, **reading_options(args)) for path in paths)
+    races = [
+        *bench.race_detector(model, args.seconds),
+        *bench.race_measures(windows or bench.synthetic_windows(), args.seconds),
+    ]
     rows = [
-        [
-            *(race.title, race.peer, f"{race.ours_s * 1e6:,.1f}", f"{race.peer_s * 1e6:,.0f}", f"{race.ratio:,.0f}x"),
-            *(f"{race.target:,.0f}x", _verdict(race.ratio >= race.target)),
-        ]
-        for race in (*race_measures(args.seconds), race_detector(model, args.seconds))
+        [race.title, race.peer, f"{race.ours_s * 1e6:,.1f}", f"{race.peer_s * 1e6:,.1f}", f"{race.ratio:,.1f}x"]
+        for race in races
     ]
-    print(text_table([["work", "peer", "ours, us", "peer, us", "ratio", "target", ""], *rows]), end="\n\n", flush=True)
+    print(text_table([["work", "peer", "ours, us", "peer, us", "ratio"], *rows]), end="\n\n", flush=True)
 
-    detector = Detector(model, STREAM)
-    costs = [
-        ("state, bytes a channel", detector.state_bytes / CHANNELS, _MOST_STATE_BYTES),
-        (
-            "the same with all tables and scratch",
-            detector._runner.all_bytes / CHANNELS,
-            None,
-        ),
-    ]
+    runner = Detector(model, bench.STREAM, engine="integer")._runner
+    costs = {
+        "state, bytes a channel": runner.state_bytes / bench.CHANNELS,
+        "the same with all tables, weights and scratch": runner.all_bytes / bench.CHANNELS,
+    }
     if args.instructions:
-        costs.append(("instructions a channel-second", instructions_per_channel_second(model), _MOST_INSTRUCTIONS))
-    rows = [
-        [title, f"{cost:,.0f}", *((f"{most:,}", _verdict(cost <= most)) if most else ("", ""))]
-        for title, cost, most in costs
-    ]
-    print(text_table([["whole detector", "ours", "at most", ""], *rows]))
+        costs["instructions a channel-second"] = bench.instructions_per_channel_second(model)
+    print(text_table([["whole detector", ""], *([title, f"{cost:,.0f}"] for title, cost in costs.items())]))
     return DONE
-
-
-def _verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
