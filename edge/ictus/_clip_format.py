@@ -41,8 +41,12 @@ def clip_name(kind: str, time: datetime, t: float) -> str:
 
 def notes_beside(recording: Path) -> Notes:
     stem = unpacked_name(recording).stem
+    return Notes(*map(recording.with_name, note_names(stem)))
+
+
+def note_names(stem: str) -> tuple[str, str, str]:
     bids_stem = re.sub(r"_i?eeg$", "", stem) if stem.startswith("sub-") else stem
-    return Notes(*map(recording.with_name, (f"{stem}.mark.json", f"{stem}.review.json", f"{bids_stem}_events.tsv")))
+    return f"{stem}.mark.json", f"{stem}.review.json", f"{bids_stem}_events.tsv"
 
 
 def place_of(recording: Path) -> Place | None:

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ictus._clip_format import ANNOTATIONS, ORDINARY, Place, notes_beside
+from ictus._clip_format import ANNOTATIONS, ORDINARY, Place
 from ictus._files import whole_file
 from ictus._outputs import explain
 from ictus._station.edf import NO_DATA, Annotation, edf_parts
@@ -146,11 +146,12 @@ class ClipStore:
             for unfinished in self.folder.glob(f".{kind}-*.edf.*.part"):  # Power failures must not pile them up.
                 unfinished.unlink(missing_ok=True)
         doomed = clips_to_delete(path, size, self._quota_bytes)
-        if precious := ", ".join(clip.path.name for clip in doomed if clip.is_precious):
+        if precious := ", ".join(os.path.basename(clip.path) for clip in doomed if clip.is_precious):
             message = f"marked and reviewed clips fill quota_mb, so a new mark takes the place of {precious}"
             self._report("caution", {"message": message})
         for clip in doomed:
-            for file in (clip.path, *notes_beside(clip.path)):
-                file.unlink(missing_ok=True)
+            for file in (clip.path, *clip.notes):
+                with suppress(FileNotFoundError):
+                    os.unlink(file)
         if doomed:
-            self._report("clip_deleted", {"paths": [str(clip.path) for clip in doomed]})
+            self._report("clip_deleted", {"paths": [clip.path for clip in doomed]})

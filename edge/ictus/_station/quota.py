@@ -1,9 +1,13 @@
-"""Which clips give way to a new one."""
+"""Which clips give way to a new one.
 
+Paths are strings here. `pathlib` interns each name, and a folder's worth at every clip grows that table by megabytes.
+"""
+
+import os
 from pathlib import Path
 from typing import NamedTuple
 
-from ictus._clip_format import CLIP_NAME, MARKED, notes_beside
+from ictus._clip_format import CLIP_NAME, MARKED, note_names
 from ictus._errors import IctusError
 
 
@@ -13,8 +17,9 @@ class Stored(NamedTuple):
     is_precious: bool
     is_marked_seizure: bool
     written_ns: int
-    path: Path
+    path: str
     size: int
+    notes: list[str]
 
 
 def clips_to_delete(new: Path, size: int, quota_bytes: float) -> list[Stored]:
@@ -22,8 +27,8 @@ def clips_to_delete(new: Path, size: int, quota_bytes: float) -> list[Stored]:
     a marked seizure."""
     if size > quota_bytes:
         raise IctusError(f"its {size / 1e6:.2f} MB are more than the whole of quota_mb")
-    names = {entry.name for entry in new.parent.iterdir()} - {new.name}
-    stored = sorted(_describe(new.with_name(name), names) for name in names if CLIP_NAME.fullmatch(name))
+    names = set(os.listdir(new.parent)) - {new.name}
+    stored = sorted(_describe(new.parent, name, names) for name in names if CLIP_NAME.fullmatch(name))
     excess = size + sum(clip.size for clip in stored) - quota_bytes
     chosen = []
     for clip in stored:
@@ -36,7 +41,8 @@ def clips_to_delete(new: Path, size: int, quota_bytes: float) -> list[Stored]:
     return chosen
 
 
-def _describe(clip: Path, names: set[str]) -> Stored:
-    status, is_marked = clip.stat(), clip.name.startswith(MARKED)
-    has_notes = any(note.name in names for note in notes_beside(clip))
-    return Stored(is_marked or has_notes, is_marked, status.st_mtime_ns, clip, status.st_size)
+def _describe(folder: Path, name: str, names: set[str]) -> Stored:
+    path, is_marked = os.path.join(folder, name), name.startswith(MARKED)
+    notes = [os.path.join(folder, note) for note in note_names(os.path.splitext(name)[0]) if note in names]
+    status = os.stat(path)
+    return Stored(is_marked or bool(notes), is_marked, status.st_mtime_ns, path, status.st_size, notes)
