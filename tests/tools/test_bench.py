@@ -14,7 +14,7 @@ def test_the_peer_computes_the_same_scores(path):
     model, counts = load_model(path), workload.make_counts()
     peer = Peer(model, workload.STREAM)
     assert peer.scores(counts).max() - peer.scores(counts).min() > 0.3
-    assert score_difference(model, peer, counts) < 0.005
+    assert score_difference(model, peer, counts) < 0.001
 
 
 def test_a_model_that_the_peer_cannot_run_is_refused_by_name(cli):
