@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from ictus_sim import synthetic_recording
+from ictus_sim import Recording, synthetic_recording
 from ictus_sim._board import Episode, Faults, VirtualBoard
 from support.deployed import launch
 from support.station import read_journal
 
+FAULTS = ("signal_fault", "channel_fault", "link_lost", "link_poor", "stalled")
 EEG = synthetic_recording(130, seizures=[(70, 120)])
+SECONDS = np.arange(130 * 250)[:, None] / 250
 
 
 @pytest.fixture
@@ -30,6 +33,10 @@ def run(deployed, native, lean_python, tmp_path):
 
 def of(journal, *kinds):
     return [entry for entry in journal if entry["event"] in kinds]
+
+
+def spoilt(microvolts):
+    return Recording.from_microvolts(EEG.microvolts() + microvolts, 250, EEG.format.labels)
 
 
 def test_a_cyton_connects_every_time(run):
@@ -59,3 +66,20 @@ def test_a_board_that_restarts_before_each_first_sample_is_a_standing_fault(run,
     journal = run(EEG, "native", 2, speed=1, faults=Faults(restarts=[Episode(600, at_s)]))
     (lost,) = of(journal, "link_lost", "link_back")
     assert "sends no samples" in lost["reason"]
+
+
+@pytest.mark.parametrize(("channels", "fault"), [(4, "channel_fault"), (8, "signal_fault")])
+def test_electrodes_that_pop_every_three_seconds_are_a_standing_fault(run, channels, fault):
+    pops = 5000 * np.exp(-(SECONDS % 3) / 0.14) * (np.arange(8) < channels)
+    journal = run(spoilt(pops), "cyton", 125)
+    last = of(journal, *FAULTS, "signal_ok", "channel_ok")[-1]
+    assert (last["event"], set(last["channels"])) == (fault, set(EEG.format.labels[:channels]))
+    assert of(journal, fault)[0]["t"] < 70
+
+
+@pytest.mark.parametrize("hertz", [49.8, 60.2])
+def test_a_millivolt_of_hum_with_packet_loss_hides_no_seizure(run, hertz):
+    journal = run(spoilt(1000 * np.sin(2 * np.pi * hertz * SECONDS)), "cyton", 125, faults=Faults(lose_packets=0.01))
+    assert len(of(journal, "gap")) > 200
+    assert [70 < alarm["t"] < 100 for alarm in of(journal, "alarm_on")] == [True]
+    assert of(journal, *FAULTS) == []
