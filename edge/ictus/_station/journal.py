@@ -122,10 +122,9 @@ class Journal(Output):
 
     def _rotate(self) -> int:
         path = self._path.resolve()
-        names = [path, *(path.with_name(f"{path.name}.{age}") for age in range(1, self._settings.keep + 1))]
         for age in reversed(range(self._settings.keep)):
             with suppress(FileNotFoundError):
-                names[age].replace(names[age + 1])
+                os.replace(f"{path}.{age}" if age else path, f"{path}.{age + 1}")  # Each Path would be interned.
         return self._current_file()
 
 
