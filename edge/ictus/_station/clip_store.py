@@ -13,10 +13,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ictus._clip_format import ANNOTATIONS, ORDINARY, Place
+from ictus._clip_format import ANNOTATIONS, NO_DATA, ORDINARY, Place
 from ictus._files import whole_file
 from ictus._outputs import explain
-from ictus._station.edf import NO_DATA, Annotation, edf_parts
+from ictus._station.edf import Annotation, edf_parts
 from ictus._station.history import Piece
 from ictus._station.quota import clips_to_delete
 from ictus._stream import StreamFormat

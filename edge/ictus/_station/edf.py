@@ -8,9 +8,9 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ictus._clip_format import NO_DATA
 from ictus._stream import StreamFormat
 
-NO_DATA = "no data"
 _DIGITAL_MAX = 32767
 _FIELD = 8
 _LARGEST_UV = 9_999_998

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ictus import IctusError, IctusWarning
+from ictus._clip_format import is_clip
 from ictus._stream import MIN_RATE_HZ
 from ictus._text import GZIP_MARK, open_binary, open_unpacked, unpacked_name
 from ictus_sim._labels import (
@@ -20,6 +21,7 @@ from ictus_sim._labels import (
     seizures_in,
 )
 from ictus_sim._recordings.channels import ChannelChoice
+from ictus_sim._recordings.clip_gaps import with_gaps
 from ictus_sim._recordings.edf import EdfSource, looks_like_edf, read_annotations
 from ictus_sim._recordings.recording import Recording, assemble
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Source
@@ -78,6 +80,8 @@ def open_recording(
         )
     opened = _open_raw(source) if path is None else _open_file(path, rate_hz)
     recording = assemble(opened, path, unpacked_name(path).stem if path else "raw", channels, factor)
+    if path and recording._annotations and path.is_file() and is_clip(path):
+        recording = with_gaps(recording)
     stated = max(signal.rate_hz for signal in recording.signals if signal.used)
     if rate_hz is not None and abs(stated - rate_hz) > 1e-3 * stated:
         message = f"{opened.where}: states a rate of {stated:g} Hz, so --rate {rate_hz:g} is not used"

@@ -2,12 +2,14 @@ import csv
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from ictus import IctusError, IctusWarning
+from ictus import Gap, IctusError, IctusWarning, StreamFormat, load_model
+from ictus_models._scoring import detect
 from ictus_sim import open_recording, synthetic_recording
 from ictus_tools._verdicts import Judgement, Verdict, judge, save_verdict, thinned, verdict_beside, verdict_of
-from support.clips import record_from
+from support.clips import record, record_from
 from support.labelled import write_synthetic_edf
 
 HEADER = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
@@ -106,6 +108,21 @@ def test_a_clip_of_the_first_format_is_judged_like_any_other(tmp_path):
     save_verdict(open_recording(path), Verdict("not-seizure"))
     judge([judged := Judgement.of(open_recording(path))])
     assert round(judged.false_alarms[0][0]) == 34 and not judged.unjudged
+
+
+def test_a_clip_with_hum_and_losses_scores_as_the_station_scored_it(tmp_path):
+    hum = 600 * np.sin(2 * np.pi * 50 * np.arange(15_000) / 250)[:, None]
+    microvolts = synthetic_recording(60, channels=1, rate_hz=250, seizures=[(30, 60)]).microvolts() + hum
+    counts = np.rint(microvolts / 0.05).astype(np.int32)
+    stream, gaps = StreamFormat(250, ["F7-T7"], 0.05), dict.fromkeys(range(96, 14_900, 100), 1) | {5000: 90}
+    record(tmp_path, counts, stream=stream, gaps=gaps, marks={60: "seizure"})
+    recording = open_recording(next(tmp_path.iterdir()))
+    assert np.flatnonzero(np.isnan(recording.microvolts())).tolist() == sorted({*gaps, *range(5000, 5090)})
+
+    edges = sorted(edge for at, lost in gaps.items() for edge in (at, at + lost))
+    blocks = [Gap(len(part)) if turn % 2 else part for turn, part in enumerate(np.split(counts, edges))]
+    live, again = detect(load_model(), stream, blocks), detect(load_model(), recording.format, recording.blocks())
+    assert live.alarms and np.abs(again.scores - live.scores).max() < 0.03 * 65536
 
 
 def test_a_review_overrules_a_recordings_own_labels_and_keeps_someone_elses_file(tmp_path):
