@@ -95,9 +95,10 @@ def test_learning_waits_for_a_verdict_and_then_does_what_the_command_does(browse
     for title, word in (("Alarm", "not-seizure"), ("Marked seizure", "seizure")):
         choose(browser, title)
         give_verdict(browser, word)
-    assert learn(browser)[0] == ["", "before", "after"]
+    write_synthetic_edf(folder / "unseen.edf", 20, ())
+    assert learn(browser)[0] == ["", "before", "after"] and "said so: unseen.edf" in browser.text(".problem")
     model = Path(browser.text("#file"))
-    [alarm, marked] = load_model(model).provenance["personal"]["recordings"]
+    [alarm, marked, _] = load_model(model).provenance["personal"]["recordings"]
     assert (alarm["false_alarms"], len(marked["seizures"])) == ([[20, 25]], 1)
     assert cli("train", folder, "--adapt", "-o", tmp_path / "same.onnx")[0] == 0
     assert (tmp_path / "same.onnx").read_bytes() == model.read_bytes()

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ictus import Model
+from ictus._clip_format import is_clip
 from ictus._files import refuse_overwriting, write_whole
 from ictus_models._personal import adapt
 from ictus_tools._cases import collect, workers
+from ictus_tools._verdicts import verdict_beside
 
 
 def learn(folder: Path, general: Model, options: Mapping[str, Any], output: Path) -> dict[str, object]:
@@ -17,11 +19,14 @@ def learn(folder: Path, general: Model, options: Mapping[str, Any], output: Path
     with workers(None):
         made = adapt(general, collection.cases)
     write_whole(output, made.model._content)
+    plain = [Path(case.name) for case in collection.cases if not case.seizures]
+    unseen = [path.name for path in plain if not (is_clip(path) or verdict_beside(path).word)]
+    assumed = [f"taken to hold no seizure, though nobody has said so: {', '.join(unseen)}"] if unseen else []
     return {
         "file": str(output.absolute()),
         "name": output.name,
         "better": made.better,
         "table": made.table(),
         "notes": made.notes(),
-        "problems": [*made.warnings, *collection.failures],
+        "problems": [*made.warnings, *assumed, *collection.failures],
     }
