@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from ictus import StreamFormat
+from ictus._outputs.gpio import GpioSettings
 from ictus._station import mark_socket
 from ictus._station.mark_socket import MarkListener
 from ictus._station.marks import Marker
@@ -70,6 +71,17 @@ def test_the_eeg_from_before_an_unplugging_is_in_a_later_mark(cli, journal):
         wait_until(lambda: lines(journal, "link_back") and station.gauges.t > 39)
         assert cli("mark", "seizure", "--journal", journal)[0] == 0
     assert edfio.read_edf(next(journal.parent.glob("*/marked-*.edf"))).duration >= 40
+
+
+def test_holding_the_button_saves_a_clip(journal, monkeypatch):
+    pins = pytest.importorskip("gpiozero.pins.mock").MockFactory()
+    monkeypatch.setattr("gpiozero.Device.pin_factory", pins)
+    outputs = {"gpio": GpioSettings(button_pin=22)}
+    with pins, running_station(synthetic_recording(10, channels=1, seizures=()), journal, outputs=outputs) as station:
+        wait_until(lambda: station.gauges.t > 9)
+        pins.pin(22).drive_low()
+        [mark] = wait_until(lambda: lines(journal, "marked"))
+    assert mark["by"] == "button" and edfio.read_edf(mark["clip"]).duration == 10
 
 
 def test_a_mark_whose_eeg_cannot_be_saved_is_journalled_and_says_so(cli, journal):
