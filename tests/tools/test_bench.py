@@ -1,5 +1,6 @@
 """That the benchmark compares like with like. How fast anything is, is for the benchmark to say."""
 
+import numpy as np
 import pytest
 
 from ictus import load_model
@@ -7,6 +8,7 @@ from ictus_tools._bench import workload
 from ictus_tools._bench.detector import score_difference
 from ictus_tools._bench.peer import Peer
 from release.replaying import STORED
+from support.detectors import windows_of
 
 
 @pytest.mark.parametrize("path", [None, STORED / "network.onnx"])
@@ -14,7 +16,13 @@ def test_the_peer_computes_the_same_scores(path):
     model, counts = load_model(path), workload.make_counts()
     peer = Peer(model, workload.STREAM)
     assert peer.scores(counts).max() - peer.scores(counts).min() > 0.3
-    assert score_difference(model, peer, counts) < 0.001
+    assert score_difference(model, peer, counts) < 0.02
+    ours = (
+        windows_of(counts, workload.STREAM, model.pipeline)[1]
+        .transpose(1, 0, 2)
+        .reshape(-1, len(model.pipeline.features))
+    )
+    assert np.median(np.abs(peer.features(counts) - ours), axis=0).max() / 65536 < 0.005
 
 
 def test_a_model_that_the_peer_cannot_run_is_refused_by_name(cli):

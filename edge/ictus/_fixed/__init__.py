@@ -19,7 +19,19 @@ from ictus._fixed.arithmetic import (
     ratio,
     sum_of_squares,
 )
-from ictus._fixed.decorator import Ints, Kernel, Primitive, constant, int32, int64, kernel, record, uint32, uint64
+from ictus._fixed.decorator import (
+    Ints,
+    Kernel,
+    Primitive,
+    constant,
+    inlined_kernel,
+    int32,
+    int64,
+    kernel,
+    record,
+    uint32,
+    uint64,
+)
 from ictus._fixed.library import (
     SOURCES_SYMBOL,
     Argument,

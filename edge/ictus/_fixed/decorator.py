@@ -46,8 +46,8 @@ class Primitive:
 
 
 class Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[..., Any], inlined: bool = False) -> None:
+        self.function, self.inlined = function, inlined
 
     def __call__(self, *arguments: Any) -> Any:
         return self.compiled(*arguments)
@@ -82,9 +82,14 @@ class Kernel:
         uses = [
             each.tobytes() if isinstance(each, np.ndarray) else getattr(each, "fingerprint", each) for each in self.uses
         ]
-        return zlib.crc32(repr([code.co_code, code.co_consts, code.co_names, uses]).encode())
+        return zlib.crc32(repr([code.co_code, code.co_consts, code.co_names, uses, self.inlined]).encode())
 
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and keep the result on disk if possible."""
     return cast(_Function, Kernel(function))
+
+
+def inlined_kernel(function: _Function) -> _Function:
+    """A kernel that always becomes part of its caller, where passing its arguments would cost as much as its work."""
+    return cast(_Function, Kernel(function, inlined=True))

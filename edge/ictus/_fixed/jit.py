@@ -54,7 +54,7 @@ event.register("numba:compile", _Announcer())
 def _compile(function: Any, *fingerprint: object, **options: bool) -> Any:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no writable folder, or no source file
-        compiled._cache = _KernelCache(function, *fingerprint, *options)
+        compiled._cache = _KernelCache(function, *fingerprint, *options.items())
     return compiled
 
 
@@ -64,7 +64,7 @@ def for_python(kernel: Any) -> Any:
 
 def for_kernels(kernel: Any) -> Any:
     """Without the wrapper that Python needs, which takes as long to compile as many a kernel."""
-    return _compile(kernel.function, kernel.fingerprint, no_cpython_wrapper=True)
+    return _compile(kernel.function, kernel.fingerprint, no_cpython_wrapper=True, forceinline=kernel.inlined)
 
 
 def entry_point(kernel: Any, leading: Sequence[Any], fixed: Sequence[Any], signature: int) -> Callable[..., int]:

@@ -1,9 +1,9 @@
 """Checks a series and runs kernels on it, outside any stream."""
 
 import math
-import threading
 from collections.abc import Callable
 from functools import lru_cache
+from threading import get_ident, local
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _KEPT_SCRATCH = 1 << 14
 
 
-class _Scratch(threading.local):
+class _Scratch(local):
     """Allocating scratch at each call would take a fifth of a short measure's time."""
 
     def __init__(self) -> None:
@@ -68,14 +68,14 @@ def rows_along(x: ArrayLike, axis: int) -> tuple[NDArray[Any], tuple[int, ...]]:
 
 
 @lru_cache(maxsize=256, typed=True)
-def _prepared(name: str, length: int, _thread: int, *parameters: int) -> Callable[[NDArray[Any]], int]:
+def _prepared(name: str, length: int, _thread: int, *parameters: int) -> tuple[Callable[..., int], tuple[Any, ...]]:
+    """What to call with a series, and the further arguments."""
     entry = CATALOGUE[name]
     setup = entry.prepare(Series(length), *parameters)
     kernel, numbers, count = entry.kernel.compiled, entry.numbers(setup), 1 + ("wide" in entry.kernel.parameters)
     if max(setup.narrow, setup.wide) > _KEPT_SCRATCH:
-        return lambda series: kernel(series, *scratch(setup.narrow, setup.wide)[:count], *numbers)
-    rest = *_scratch.pair[:count], *numbers
-    return lambda series: kernel(series, *rest)
+        return lambda series: kernel(series, *scratch(setup.narrow, setup.wide)[:count], *numbers), ()
+    return kernel, (*_scratch.pair[:count], *numbers)
 
 
 def compare_only(name: str, x: ArrayLike, axis: int | None, *parameters: int) -> Value:
@@ -83,8 +83,10 @@ def compare_only(name: str, x: ArrayLike, axis: int | None, *parameters: int) ->
     if axis is not None:
         keys = CATALOGUE[name].prepare.__code__.co_varnames[1:]
         return measure(name, x, 1.0, axis, **dict(zip(keys, parameters, strict=False)))
-    series = integers(x)
-    return _prepared(name, len(series), threading.get_ident(), *parameters)(series)
+    is_ready = type(x) is np.ndarray and x.dtype is _INT32 and x.ndim == 1 and x.flags.carray
+    series: Any = x if is_ready and 0 < x.size <= MAX_SAMPLES else integers(x)  # type: ignore[union-attr]
+    kernel, rest = _prepared(name, len(series), get_ident(), *parameters)
+    return kernel(series, *rest)
 
 
 @lru_cache(maxsize=256)

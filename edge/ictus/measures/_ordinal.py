@@ -14,16 +14,22 @@ from ictus._fixed import (
     int64,
     kernel,
     lane_count,
+    lane_sum,
     load,
     log2,
     part,
     ratio,
     store,
     uint32,
+    uint64,
+    zeros,
     zeros_like,
 )
 from ictus.measures._direct import Value, compare_only, integers
 from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry, need_samples
+
+_PAIR_ROW = 24
+_LONG = 2048
 
 
 @kernel
@@ -67,6 +73,11 @@ def pattern_parameters(series: Series, order: int, delay: int) -> dict[str, int]
     return {"order": order, "delay": delay}
 
 
+def histogram_room(length: int, order: int) -> int:
+    kinds = math.factorial(order)
+    return _PAIR_ROW * (kinds + 1) if kinds <= _PAIR_ROW and length >= _LONG else 4 * kinds
+
+
 def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int32]:
     """The Lehmer code of each vector of `order` samples, from 0 for a rising one to order! - 1 for a falling one.
 
@@ -81,6 +92,48 @@ def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int
 
 
 @kernel
+def _count_singly(symbols: Ints, kinds: int, counts: Ints) -> None:
+    """EEG repeats a pattern many times running. A histogram for each quarter keeps increments from waiting in line."""
+    quarter = len(symbols) >> 2
+    clear(part(counts, 0, 4 * kinds))
+    second, third, fourth = part(symbols, quarter, 0), part(symbols, 2 * quarter, 0), part(symbols, 3 * quarter, 0)
+    counts2, counts3, counts4 = part(counts, kinds, 0), part(counts, 2 * kinds, 0), part(counts, 3 * kinds, 0)
+    for t in range(quarter):
+        counts[uint32(symbols[t])] += 1
+        counts2[uint32(second[t])] += 1
+        counts3[uint32(third[t])] += 1
+        counts4[uint32(fourth[t])] += 1
+    for t in range(4 * quarter, len(symbols)):
+        counts[symbols[t]] += 1
+    for kind in range(kinds):
+        counts[kind] += counts2[kind] + counts3[kind] + counts4[kind]
+
+
+@kernel
+def _count_in_pairs(symbols: Ints, kinds: int, counts: Ints) -> None:
+    """One increment counts a symbol from each half, in a table whose rows and columns are then summed."""
+    half = len(symbols) >> 1
+    table, later = part(counts, _PAIR_ROW, _PAIR_ROW * kinds), part(symbols, half, half)
+    clear(part(counts, 0, _PAIR_ROW * (kinds + 1)))
+    if len(symbols) & 1:
+        counts[symbols[2 * half]] += 1
+    for t in range(half):
+        symbols[t] = symbols[t] * _PAIR_ROW + later[t]
+    eighth = half >> 3
+    for t in range(eighth):
+        for piece in range(8):
+            table[uint32(symbols[uint64(piece * eighth + t)])] += 1
+    for t in range(8 * eighth, half):
+        table[symbols[t]] += 1
+    columns = zeros(_PAIR_ROW)
+    for kind in range(kinds):
+        row = load(table, kind * _PAIR_ROW, columns)
+        columns += row
+        counts[kind] += lane_sum(row)
+    store(counts, 0, columns + load(counts, 0, columns))
+
+
+@kernel
 def pattern_entropy(x: Ints, narrow: Ints, order: int, delay: int) -> int:
     """Entropy of the ordinal patterns over log(order!), Q16.16 from 0 to 1.
 
@@ -89,26 +142,16 @@ def pattern_entropy(x: Ints, narrow: Ints, order: int, delay: int) -> int:
     count = len(x) - (order - 1) * delay
     symbols = narrow[:count]
     kinds = find_patterns(x, order, delay, symbols)
-    # EEG repeats a pattern many times running. Four histograms, filled from the four quarters of the window, keep each
-    # increment from waiting on the one before.
-    counts, quarter = part(narrow, count, 4 * kinds), count >> 2
-    clear(counts)
-    second, third, fourth = part(symbols, quarter, 0), part(symbols, 2 * quarter, 0), part(symbols, 3 * quarter, 0)
-    counts2, counts3, counts4 = part(counts, kinds, 0), part(counts, 2 * kinds, 0), part(counts, 3 * kinds, 0)
-    for t in range(quarter):
-        counts[uint32(symbols[t])] += 1
-        counts2[uint32(second[t])] += 1
-        counts3[uint32(third[t])] += 1
-        counts4[uint32(fourth[t])] += 1
-    for t in range(4 * quarter, count):
-        counts[symbols[t]] += 1
-    for kind in range(kinds):
-        counts[kind] += counts2[kind] + counts3[kind] + counts4[kind]
+    counts = part(narrow, count, 0)
+    if kinds <= _PAIR_ROW and count >= _LONG:
+        _count_in_pairs(symbols, kinds, counts)
+    else:
+        _count_singly(symbols, kinds, counts)
     return ratio(histogram_entropy(part(counts, 0, kinds)), log2(kinds))
 
 
 def _prepare_permutation_entropy(series: Series, order: int = 4, delay: int = 1) -> Setup:
-    return Setup(pattern_parameters(series, order, delay), series.length + 4 * math.factorial(order))
+    return Setup(pattern_parameters(series, order, delay), series.length + histogram_room(series.length, order))
 
 
 @entry(pattern_entropy, _prepare_permutation_entropy)

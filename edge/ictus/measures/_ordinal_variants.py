@@ -25,8 +25,10 @@ from ictus._fixed import (
 )
 from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, fraction, need_samples
-from ictus.measures._ordinal import find_patterns, pattern_entropy, pattern_parameters
+from ictus.measures._ordinal import find_patterns, histogram_room, pattern_entropy, pattern_parameters
 from ictus.measures._views import group_sums
+
+_CHUNK = 64
 
 
 @kernel
@@ -40,23 +42,24 @@ def _amplitude_aware_entropy(
     symbols = narrow[: len(x) - (order - 1) * delay]
     kinds = find_patterns(x, order, delay, symbols)
     count, zero = len(symbols), zeros(0)
-    room = count + MOST_LANES
     sizes, steps = part(wide, 0, kinds), part(wide, kinds, kinds)
-    own_sizes, own_steps = part(wide, 2 * kinds, 0), part(wide, 2 * kinds + room, 0)
+    own_sizes, own_steps = part(wide, 2 * kinds, _CHUNK), part(wide, 2 * kinds + _CHUNK, _CHUNK)
     samples = part(narrow, count, len(x))  # with room after it for the last lanes
     copy(x, samples)
-    for t in range(0, count, lane_count(zero)):
-        before = load(samples, t, zero)
-        size, step = abs(before), zero
-        for place in range(1, order):
-            sample = load(samples, t + place * delay, zero)
-            size, step, before = size + abs(sample), step + abs(sample - before), sample
-        store(own_sizes, t, size)
-        store(own_steps, t, step)
     clear(part(wide, 0, 2 * kinds))
-    for t in range(count):
-        sizes[uint32(symbols[t])] += own_sizes[t]
-        steps[uint32(symbols[t])] += own_steps[t]
+    for start in range(0, count, _CHUNK):
+        chunk = part(symbols, start, min(_CHUNK, count - start))
+        for t in range(0, len(chunk), lane_count(zero)):
+            before = load(samples, start + t, zero)
+            size, step = abs(before), zero
+            for place in range(1, order):
+                sample = load(samples, start + t + place * delay, zero)
+                size, step, before = size + abs(sample), step + abs(sample - before), sample
+            store(own_sizes, t, size)
+            store(own_steps, t, step)
+        for t in range(len(chunk)):
+            sizes[uint32(chunk[t])] += own_sizes[t]
+            steps[uint32(chunk[t])] += own_steps[t]
     total = weighted = int64(0)
     for kind in range(kinds):
         total += sizes[kind] + steps[kind]
@@ -73,9 +76,7 @@ def _prepare_amplitude_aware_entropy(series: Series, order: int = 3, delay: int 
     pattern = pattern_parameters(series, order, delay)
     share, of = fraction("weight", weight, 0, 1).as_integer_ratio()
     weights = {"size_weight": share * (order - 1), "step_weight": (of - share) * order}
-    return Setup(
-        pattern | weights, 2 * series.length + MOST_LANES, 2 * (math.factorial(order) + series.length + MOST_LANES)
-    )
+    return Setup(pattern | weights, 2 * series.length + MOST_LANES, 2 * (math.factorial(order) + _CHUNK))
 
 
 @entry(_amplitude_aware_entropy, _prepare_amplitude_aware_entropy)
@@ -110,7 +111,9 @@ def _prepare_improved_multiscale_entropy(series: Series, order: int = 3, scale: 
     order, scale = whole("order", order, 3, 7), whole("scale", scale, 1, 128)
     need_samples(series, (order + 4) * scale - 1)
     drop = max(series.bits + (scale - 1).bit_length() - 32, 0)
-    return Setup({"order": order, "scale": scale, "drop": drop}, 2 * series.length + 4 * math.factorial(order))
+    return Setup(
+        {"order": order, "scale": scale, "drop": drop}, 2 * series.length + histogram_room(series.length, order)
+    )
 
 
 @entry(_improved_multiscale_entropy, _prepare_improved_multiscale_entropy)

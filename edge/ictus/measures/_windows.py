@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, int64, kernel, part, uint64
+from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, inlined_kernel, int64, kernel, part, uint64
 from ictus._quality import OK
 from ictus.measures._context import add_context
 from ictus.measures._entry import CATALOGUE, Arrays
@@ -48,7 +48,7 @@ def start_measuring(program: Program) -> Measuring:
     )
 
 
-@kernel
+@inlined_kernel
 def _operate(m: Measuring, operation: Any, x: Ints) -> int:
     table = part(m.tables, operation.table, operation.table_length)
     arrays = Arrays(x, table, part(m.series, operation.out, len(m.series) - operation.out), m.narrow, m.wide)

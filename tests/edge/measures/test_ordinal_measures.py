@@ -57,6 +57,17 @@ def test_any_integer_array_gives_the_same(dtype):
     assert measures.permutation_entropy(strided, 4) == measures.permutation_entropy(x, 4)
 
 
+@pytest.mark.parametrize("order", [3, 4])
+@pytest.mark.parametrize("length", [255, 259, 260, 1027, 1028, 2050, 2051, 2066, 4096])
+def test_each_way_of_counting_agrees_with_the_reference_at_its_limits(order, length):
+    x = np.cumsum(np.random.default_rng(length).integers(-3, 5, length) * (np.arange(length) % 90 < 50))
+    assert measures.permutation_entropy(x, order) / 65536 == pytest.approx(
+        reference.permutation_entropy(x, order), abs=2e-5
+    )
+    symbols = measures.ordinal_patterns(x, order)
+    assert measures.lz_count(symbols) == reference.lz_count(symbols)
+
+
 def test_a_flat_window_gives_finite_documented_values():
     flat = np.full(256, 7)
     assert measures.permutation_entropy(flat, 4) == measures.bubble_entropy(flat, 10) == 0

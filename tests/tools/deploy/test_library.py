@@ -7,7 +7,7 @@ from ictus import IctusError
 from ictus._classify import compile_graph
 from ictus._detector import load_model
 from ictus._fixed import Library, fastest_library
-from ictus_tools._deploy import libraries, toolchain
+from ictus_tools._compiler import libraries, toolchain
 
 INTEGER_HELPERS = {"memset", "memcpy", "memmove"} | {
     f"__aeabi_{name}" for name in ("idiv", "uidiv", "idivmod", "uidivmod", "ldivmod", "uldivmod")
@@ -62,7 +62,7 @@ def test_a_library_is_built_again_only_when_its_source_changes(monkeypatch, tmp_
     pytest.importorskip("ziglang", reason="building a folder needs the deploy extra")
     lowered = []
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(toolchain, "lower_kernels", lambda: lowered.append(1) or bytes(len(lowered)))
+    monkeypatch.setattr(toolchain, "lower_kernels", lambda lanes: lowered.append(1) or bytes(len(lowered)))
     monkeypatch.setattr(toolchain, "compile_library", lambda bitcode, *_: bitcode)
     assert libraries.libraries_for("armv7") == libraries.libraries_for("armv7")
     assert list(libraries.libraries_for("aarch64").values()) == [bytes(1)]
@@ -77,5 +77,5 @@ def test_a_missing_linker_names_the_extra(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(libraries.metadata, "version", version)
     status, _, error = cli("deploy", "--target", "armv7", "-o", tmp_path / "pi")
     assert status == 2
-    assert "needs ziglang: pip install 'ictus[deploy]'" in error
+    assert "needs ziglang: in the checkout, pip install '.[deploy]'" in error
     assert not (tmp_path / "pi").exists()

@@ -12,21 +12,21 @@ from ictus_tools._bench import workload
 from ictus_tools._bench.peer import Peer
 from ictus_tools._bench.timing import Race, race
 
-_SAME_SCORES = 0.001
+_SAME_SCORES = 0.02
+"""Rounding now and then turns a comparison, and one window's counts of patterns then jump."""
 
 
 def score_difference(model: Model, peer: Peer, counts: Counts) -> float:
-    """The mean, since rounding now and then turns a comparison, and one window's pattern counts then jump."""
     batches: list[Windows] = []
     Detector(model, workload.STREAM, engine="integer", on_windows=batches.append).push(counts)
-    return float(np.abs(np.concatenate([batch.scores for batch in batches]) / ONE - peer.scores(counts)).mean())
+    return float(np.abs(np.concatenate([batch.scores for batch in batches]) / ONE - peer.scores(counts)).max())
 
 
 def race_detector(model: Model, seconds: float) -> Iterator[Race]:
     """Times are for one channel-second. The peer is given the whole stream at once, which is to its advantage."""
     counts, peer = workload.make_counts(), Peer(model, workload.STREAM)
     if not (difference := score_difference(model, peer, counts)) <= _SAME_SCORES:
-        raise IctusError(f"{model._source}: the benchmark's peer gives other scores, by {difference:.2g} on average")
+        raise IctusError(f"{model._source}: the benchmark's peer gives other scores, by up to {difference:.2g}")
     scored_s = len(peer.scores(counts)) * model.pipeline.hop_s
     detector = workload.warm_detector(model, counts)
     for title, samples in (("1 s", workload.RATE_HZ), ("8 samples", 8)):

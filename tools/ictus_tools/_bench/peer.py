@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import signal
 
 from ictus import IctusError, Model, StreamFormat
@@ -57,8 +58,8 @@ class Peer:
         bands = (2, pipeline.highpass_hz, "highpass"), (4, pipeline.lowpass_hz, "lowpass")
         self._late = np.vstack([signal.butter(*band, fs=pipeline.rate_hz, output="sos") for band in bands])
 
-    def scores(self, counts: Counts) -> Floats:
-        """The smoothed score of each window."""
+    def features(self, counts: Counts) -> NDArray[np.float32]:
+        """In Q16.16, a row for each window of the first channel, and then of the next."""
         pipeline, channels = self._model.pipeline, counts.shape[1]
         x = signal.sosfilt(self._early, (counts - counts[0]).T * self._scales)
         x = signal.upfirdn(self._taps, x, down=self._down)[:, 1:][:, : len(counts) // self._down]
@@ -75,7 +76,12 @@ class Peer:
             for context in contexts:
                 values = _in_context(values, context)
             column[:] = values.ravel() * ONE
-        scores = self._classifier.probabilities(np.ascontiguousarray(features.T))
+        return np.ascontiguousarray(features.T)
+
+    def scores(self, counts: Counts) -> Floats:
+        """The smoothed score of each window."""
+        pipeline, channels = self._model.pipeline, counts.shape[1]
+        scores = self._classifier.probabilities(self.features(counts))
         seizure = scores[:, self._model.classes.index(SEIZURE)].reshape(channels, -1).T.astype(float)
         times = np.arange(len(seizure), dtype=float)
         return FloatAlarm(self._model.alarm, pipeline.window_s, times, np.zeros(seizure.shape, int)).smoothed(seizure)

@@ -1,4 +1,7 @@
 """Builds the folder that runs the detector on a board."""
 
-from ictus._folder import TARGETS
+from ictus import _folder
+from ictus_tools._compiler import CHIPS
 from ictus_tools._deploy.assembly import deploy, refusal
+
+TARGETS = (*_folder.TARGETS, *CHIPS)

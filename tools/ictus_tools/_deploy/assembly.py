@@ -12,8 +12,8 @@ from ictus._errors import DamagedModelError
 from ictus._files import write_whole
 from ictus._folder import CODE, CONFIG, GENERAL, MODEL, RECORD, Build, Deployment
 from ictus._station import example_config
+from ictus_tools._compiler import CHIPS, libraries_for
 from ictus_tools._deploy.known_answers import selftest_files
-from ictus_tools._deploy.libraries import libraries_for
 from ictus_tools._deploy.package import package_files
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -66,7 +66,7 @@ def _choose_engine(model: Model, target: str) -> str:
     try:
         return model._classifier("integer").engine
     except (UnsupportedGraphError, DamagedModelError) as cause:
-        if target in _WITHOUT_ONNXRUNTIME:
+        if target in (*_WITHOUT_ONNXRUNTIME, *CHIPS):
             raise IctusError(
                 f"{cause}; and there is no onnxruntime for {target}. "
                 "Use 64-bit Raspberry Pi OS and --target aarch64, or trees, a linear model or an MLP"

@@ -14,16 +14,17 @@ from tempfile import TemporaryDirectory
 from ictus import IctusError
 from ictus._files import write_whole
 from ictus._fixed import sources_checksum
-from ictus_tools._deploy import toolchain
-from ictus_tools._deploy.targets import PROCESSORS, Processor
+from ictus_tools._compiler import toolchain
+from ictus_tools._compiler.targets import PROCESSORS, Processor
 
 _RECIPE = ("lowering.py", "targets.py", "toolchain.py")
+_BOARD_LANES = 4
 
 
 def libraries_for(target: str) -> dict[Processor, bytes]:
     key = _key()
     with _cache() as cache:
-        bitcode = _cached(cache / key / "kernels.bc", "translating the kernels", partial(_lower, key))
+        bitcode = _bitcode(cache, key, _BOARD_LANES)
         return {
             processor: _cached(
                 cache / key / f"{processor.name}.so",
@@ -34,18 +35,33 @@ def libraries_for(target: str) -> dict[Processor, bytes]:
         }
 
 
-def _lower(key: str) -> bytes:
-    bitcode = toolchain.lower_kernels()
-    if _key() != key:
-        raise IctusError("the kernels' source changed while it was being compiled; try again")
-    return bitcode
+def kernel_source(lanes: int) -> str:
+    """The kernels as LLVM IR for any processor."""
+    key = _key()
+    with _cache() as cache:
+        return toolchain.portable_source(_bitcode(cache, key, lanes))
+
+
+def zig(arguments: list[str], folder: Path) -> None:
+    with _cache() as cache:
+        toolchain.run_zig(arguments, str(folder), cache / "zig")
+
+
+def _bitcode(cache: Path, key: str, lanes: int) -> bytes:
+    def lower() -> bytes:
+        bitcode = toolchain.lower_kernels(lanes)
+        if _key() != key:
+            raise IctusError("the kernels' source changed while it was being compiled; try again")
+        return bitcode
+
+    return _cached(cache / key / f"kernels-{lanes}.bc", "translating the kernels", lower)
 
 
 def _key() -> str:
     try:
         versions = [metadata.version(name) for name in ("numba", "llvmlite", "ziglang")]
     except metadata.PackageNotFoundError as missing:
-        raise IctusError(f"ictus deploy needs {missing.name}: pip install 'ictus[deploy]'") from None
+        raise IctusError(f"ictus deploy needs {missing.name}: in the checkout, pip install '.[deploy]'") from None
     recipe = [Path(__file__).with_name(name).read_bytes() for name in _RECIPE]
     return hashlib.sha256(repr([sources_checksum(), recipe, versions, sys.version_info[:2]]).encode()).hexdigest()[:16]
 

@@ -38,3 +38,18 @@ PROCESSORS = {
     ],
 }
 """For each target, the fastest first."""
+
+_ZIG_THUMB = ("-target", "thumb-freestanding-eabi")
+
+CHIPS = {
+    "cortex-m4": Processor(
+        "cortex-m4", "thumbv7em-unknown-none-eabi", "cortex-m4", (*_ZIG_THUMB, "-mcpu=cortex_m4"), "-fpregs"
+    ),
+    "cortex-m0plus": Processor(
+        "cortex-m0plus",
+        "thumbv6m-unknown-none-eabi",
+        "cortex-m0plus",
+        (*_ZIG_THUMB, "-mcpu=cortex_m0plus"),
+        "+strict-align",
+    ),
+}
