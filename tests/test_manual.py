@@ -32,7 +32,7 @@ def samples(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python")], ids=lambda page: page.name)
 def test_the_examples_run(page, samples, tmp_path):
-    folder = shutil.copytree(samples, tmp_path / "work")
+    folder = tmp_path if page.name == "README.md" else shutil.copytree(samples, tmp_path / "work")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in blocks(page, "sh", "python"):
         command = [sys.executable, "-c", code] if language == "python" else ["bash", "-euo", "pipefail", "-c", code]

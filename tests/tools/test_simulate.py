@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from ictus._link import Link, LinkLost, LinkSettings, add_link_options
+from ictus_sim import open_recording, synthetic_recording
 from support.wire import PATIENCE_S, gaps_in, laid_out, read_until
 
 
@@ -86,3 +87,14 @@ def test_bad_input_gets_one_message(cli, words, complaint):
     status, _, error = cli("simulate", *words.split())
     assert status == 2
     assert complaint in error.splitlines()[-1]
+
+
+def test_save_writes_a_labelled_recording_and_never_over_a_file(cli, tmp_path):
+    path = tmp_path / "x.edf"
+    words = ("simulate", "--save", path, "--duration", 20, "--seizure", "5:12.5", "--channels", 3)
+    assert cli(*words)[0] == 0
+    saved, made = open_recording(path), synthetic_recording(20, channels=3, rate_hz=250, seizures=[(5, 12.5)])
+    assert list(saved.seizures) == [(5, 12.5)] and saved.format.labels == made.format.labels
+    assert abs(saved.microvolts() - made.microvolts()).max() < 0.05
+    assert "new file" in cli(*words)[2]
+    assert "--lose-packets" in cli("simulate", "--save", tmp_path / "y.edf", "--lose-packets", 0.1)[2]

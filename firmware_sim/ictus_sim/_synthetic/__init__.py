@@ -2,5 +2,6 @@
 
 from ictus_sim._synthetic.artefacts import ARTEFACTS
 from ictus_sim._synthetic.recording import synthetic_recording
+from ictus_sim._synthetic.saving import save_as_edf
 
-__all__ = ["ARTEFACTS", "synthetic_recording"]
+__all__ = ["ARTEFACTS", "save_as_edf", "synthetic_recording"]

@@ -24,7 +24,11 @@ EXAMPLE = "ictus simulate recording.edf --protocol cyton --link /tmp/eeg --lose-
 
 _DURATION_S = 600.0
 _SEIZURE_AT_S, _SEIZURE_S, _SEIZURE_EVERY_S = 30, 30, 180
-_SYNTHETIC_ONLY = ("duration", "seizure", "no_seizures", "artefact")
+_SYNTHETIC_ONLY = ("duration", "seizure", "no_seizures", "artefact", "save")
+_OF_THE_WIRE = (
+    "link board bits gain offset noise clip lose_bytes flip_bytes insert_bytes lose_packets "
+    "burst stall unplug restart drift"
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("synthetic EEG", "--rate sets its rate, and --channels N its channels").add_argument
     add("--duration", type=float, metavar="SECONDS", help=f"default: {_DURATION_S:g}")
+    add("--save", type=Path, metavar="EDF", help="write it to this new file, with its labels, and send nothing")
     usual = f"{_SEIZURE_S} s long, from {_SEIZURE_AT_S} s, every {_SEIZURE_EVERY_S} s"
     add("--seizure", type=_span, action="append", metavar="ONSET:OFFSET", help=f"repeatable (default: {usual})")
     add("--no-seizures", action="store_true", default=None, help="leave the default seizures out")
@@ -78,6 +83,8 @@ def execute(args: argparse.Namespace) -> int:
     adc = Adc(args.bits, args.gain, args.offset, args.noise, args.clip, args.seed)
     faults = _faults(args)
     recording = _recorded(args) if args.file else _synthetic(args)
+    if args.save:
+        return _save(args, recording)
     board = VirtualBoard(
         recording,
         args.protocol,
@@ -95,6 +102,16 @@ def execute(args: argparse.Namespace) -> int:
     account = board.account
     print(f"{'Stopped' if stops else 'Done'} after {account.samples:,} samples:", end=" ")
     print(f"{account.dropped:,} dropped, {account.damaged:,} damaged.")
+    return DONE
+
+
+def _save(args: argparse.Namespace, recording: "Recording") -> int:
+    from ictus_sim._synthetic import save_as_edf
+
+    if given := [name.replace("_", "-") for name in _OF_THE_WIRE.split() if getattr(args, name)]:
+        raise IctusError(f"--{given[0]} shapes what a board sends, and cannot be used with --save")
+    save_as_edf(recording, args.save)
+    print(printable(f"wrote {args.save}"))
     return DONE
 
 

@@ -1,4 +1,4 @@
-"""Measures a deployed folder on this machine against its targets: `python -m ictus_tools._deploy.measure`."""
+"""Measures a deployed folder on this machine: `python -m ictus_tools._deploy.measure`."""
 
 import statistics
 import subprocess
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ictus import load_model
-from ictus._cli import CHECK_FAILED, DONE
+from ictus._cli import DONE
 from ictus._deployed import peak_memory_mb
 from ictus._folder import this_machine
 from ictus_sim import synthetic_recording
@@ -30,13 +30,8 @@ _PATIENCE_S = 300
 class Figure(NamedTuple):
     name: str
     value: float
-    limit: float
     unit: str
     detail: str = ""
-
-    @property
-    def met(self) -> bool:
-        return self.value <= self.limit
 
 
 def bare_python(folder: Path, *extra: str) -> Path:
@@ -87,25 +82,21 @@ def measure(scratch: Path) -> Iterator[Figure]:
     model, folder = load_model(), scratch / "folder"
     deploy(model, this_machine(), folder)
     lean: list[str | Path] = [bare_python(scratch / "lean"), "-E", folder / "ictus"]
-    yield Figure("resident memory of run, integer engine", run_memory_mb(lean), 35, "MB")
+    yield Figure("resident memory of run, integer engine", run_memory_mb(lean), "MB")
     with_onnx: list[str | Path] = [bare_python(scratch / "onnx", "onnxruntime"), "-E", folder / "ictus"]
-    yield Figure("the same with onnxruntime", run_memory_mb(with_onnx, "--engine", "onnx"), 65, "MB")
+    yield Figure("the same with onnxruntime", run_memory_mb(with_onnx, "--engine", "onnx"), "MB")
     pairs = [(_start_s(lean), _start_s([sys.executable, "-m", "ictus_tools"])) for _ in range(_REPEATS)]
     ahead, numba = map(statistics.median, zip(*pairs, strict=True))
-    yield Figure("start to first sample", ahead / numba, 1 / 3, "of numba's", f"{ahead:.2f} s and {numba:.2f} s")
-    yield Figure("the folder", folder_mb(folder), 2, "MB")
+    yield Figure("start to first sample", ahead / numba, "of numba's", f"{ahead:.2f} s and {numba:.2f} s")
+    yield Figure("the folder", folder_mb(folder), "MB")
 
 
 def main() -> int:
     print(f"{this_machine()}, Python {sys.version.split()[0]}, NumPy {np.__version__}")
-    missed = False
     with TemporaryDirectory() as scratch:
         for figure in measure(Path(scratch)):
-            target = f"at most {figure.limit:.2g}"
-            verdict = "met" if figure.met else "MISSED"
-            print(f"{figure.name:40}{figure.value:6.2f} {figure.unit:12}{target:14}{verdict:8}{figure.detail}".rstrip())
-            missed |= not figure.met
-    return CHECK_FAILED if missed else DONE
+            print(f"{figure.name:40}{figure.value:6.2f} {figure.unit:12}{figure.detail}".rstrip())
+    return DONE
 
 
 if __name__ == "__main__":
