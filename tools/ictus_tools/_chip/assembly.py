@@ -20,7 +20,7 @@ from ictus_tools._compiler import CHIPS, Processor, assembly_for_size, kernel_so
 _TEMPLATES = Path(__file__).with_name("templates")
 _PRODUCTS = ("ictus.h", "libictus.a", "selftest.elf", "example.c", "qemu.c", "qemu.ld")
 _EVENTS = 20
-_GLUE_STACK = 256
+_GLUE_STACK = 384
 """For ictus.c above the kernel, and the compiler's routines for division below it."""
 _MOST_BYTES = 1 << 20
 # It passes no floats, enums or wide characters, so it suits programs built with any convention for those.
