@@ -76,7 +76,7 @@ def test_the_eeg_from_before_an_unplugging_is_in_a_later_mark(cli, journal):
 def test_holding_the_button_saves_a_clip(journal, monkeypatch):
     pins = pytest.importorskip("gpiozero.pins.mock").MockFactory()
     monkeypatch.setattr("gpiozero.Device.pin_factory", pins)
-    outputs = {"gpio": GpioSettings(button_pin=22)}
+    outputs = {"gpio": GpioSettings(led_pin=27, button_pin=22)}
     with pins, running_station(synthetic_recording(10, channels=1, seizures=()), journal, outputs=outputs) as station:
         wait_until(lambda: station.gauges.t > 9)
         pins.pin(22).drive_low()
