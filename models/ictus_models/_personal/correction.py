@@ -11,7 +11,7 @@ from ictus_models._recipes import SOFTENING, fit_network
 
 Floats = NDArray[np.float32]
 
-_EPOCHS = 8
+_EPOCHS = 12
 _RATE = 0.012
 _LEAST_ROWS = 12_000
 

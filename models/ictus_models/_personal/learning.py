@@ -16,11 +16,11 @@ from ictus_models._personal.wearer import Heard, Table, draw
 from ictus_models._scoring import DEFAULT_PRESET, THRESHOLDS, Outcome, tally
 from ictus_models._training import needs_background
 
-FALSE_ALARMS_A_DAY = {"sensitive": 8.0, "balanced": 1.5, "quiet": 0.5}
+FALSE_ALARMS_A_DAY = {"sensitive": 6.0, "balanced": 1.0, "quiet": 0.3}
 """What a personal model's presets may spend on other people."""
 
 _THRESHOLD, _RESTING_SCORE = 0.67, 0.5
-_GENERAL_SHARE = 0.5
+_GENERAL_SHARE = 0.35
 _MEMBERS, _UNITS, _HUSH_UNITS = 3, 12, 8
 _SEIZURE_ROWS, _BACKGROUND_ROWS, _FALSE_ALARM_ROWS = 3000, 4000, 1500
 _MOST_REPEATS = 4

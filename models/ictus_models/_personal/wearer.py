@@ -19,7 +19,7 @@ Table = NDArray[np.int32]
 Weighted = tuple[Table, NDArray[np.float64]]
 
 _FIRST_S = 60
-_HALF_WEIGHT_S = 20
+_HALF_WEIGHT_S = 12
 _ICTAL_ONE_IN = 5
 _FULL_MONTAGE = 4
 _EASY_ROW = 0.02
