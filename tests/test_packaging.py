@@ -32,7 +32,11 @@ def test_the_wheel_holds_every_source_file_and_nothing_else(wheel):
         if path.is_file() and "__pycache__" not in path.parts
     }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == sources
-    assert {"ictus_models/default.onnx", *(f"{package}/py.typed" for package in PACKAGES)} <= sources
+    assert {
+        "ictus_models/default.onnx",
+        "ictus_models/default.strangers.npz",
+        *(f"{package}/py.typed" for package in PACKAGES),
+    } <= sources
 
 
 def test_the_wheel_replays_outside_the_checkout_where_no_cache_can_be_written(wheel, tmp_path):

@@ -94,6 +94,7 @@ def test_false_alarms_alone_make_it_quieter_and_never_louder(general):
     rows = trace_of(general.pipeline, seizure).features
     assert (seizure_scores(quieter.model, rows) <= seizure_scores(general, rows) + 1 / ONE).all()
     assert quieter.model.presets == general.presets
+    assert "learnt as false: clip1.edf at 6" in quieter.warnings[0]
 
 
 def test_seizures_and_false_alarms_are_learnt_together(general, known):
@@ -109,6 +110,10 @@ def test_an_unjudged_alarm_is_neither_and_a_known_false_one_is_lowered_even_if_i
     made = adapt(general, [marked])
     assert detect_case(made.model, marked).scores[70:85].max() < detect_case(general, marked).scores[70:85].max()
     assert any("no better" in warning for warning in made.warnings)
+
+
+def test_an_alarm_that_was_judged_false_is_not_doubted(general):
+    assert adapt(general, [replace(case_of(1, rocking, labelled=False), false_alarms=[(62, 95)])]).warnings == []
 
 
 def test_a_label_on_ordinary_eeg_is_doubted(general):

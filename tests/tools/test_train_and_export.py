@@ -56,6 +56,10 @@ def test_adapting_prints_before_and_after_and_warns_when_it_is_no_better(cli, da
     assert status == 0 and "sub-01_run-1_eeg.edf at 140 s" in out and "on other people" in out and "no better" in error
 
 
+def test_adapting_to_several_named_people_is_warned_of(cli, data, tmp_path):
+    assert "2 subjects (sub-01, sub-02)" in cli("train", data, "--adapt", "-o", tmp_path / "m.onnx")[2]
+
+
 def test_a_model_of_ones_own_is_adapted_with_its_own_strangers(cli, data, stranger, tmp_path):
     own, strangers, personal = tmp_path / "own.onnx", tmp_path / "own.npz", tmp_path / "personal.onnx"
     assert cli("train", data, "-o", own, "--strangers", strangers, "--jobs", 1)[0] == 0

@@ -99,6 +99,13 @@ def warn_of_guessed_subjects(collection: Collection) -> None:
         warnings.warn(message, IctusWarning, stacklevel=1)
 
 
+def warn_of_several_people(collection: Collection) -> None:
+    named = sorted({entry.subject for entry in collection.entries if not entry.subject_guessed})
+    if len(named) > 1:
+        message = f"the recordings are of {len(named)} subjects ({named[0]}, {named[1]}), and are taken as one person's"
+        warnings.warn(message, IctusWarning, stacklevel=1)
+
+
 @contextmanager
 def workers(jobs: int | None, dask: str | None = None) -> Iterator[None]:
     """Send parallel work to so many local processes (None: one a core), or to a Dask cluster."""

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+import numpy as np
 from scipy.special import expit
 
 from ictus import IctusError, Model
@@ -15,11 +16,12 @@ from ictus_models._personal.graph import corrected, general_of
 from ictus_models._personal.learning import Learner, Learnt, outcome_under
 from ictus_models._personal.strangers import Strangers, checksum_of, shipped_strangers
 from ictus_models._personal.wearer import Heard
-from ictus_models._scoring import IN_TIME_S, Outcome, Tally, Trace, tally, trace_of
+from ictus_models._scoring import IN_TIME_S, Outcome, Tally, Trace, seizure_free, tally, trace_of
 from ictus_models._training import provenance_of
 
 _MOST_CHANNEL_WINDOWS = 1_000_000
 _MOST_FOLDS = 10
+_MOST_NAMED = 3
 _ORDINARY_SCORE = 0.3
 
 _Seizure = tuple[int, Span]
@@ -45,12 +47,14 @@ def adapt(model: Model, cases: Sequence[Case], seed: int = 0, strangers: Strange
     learnt = learner.learn(recordings)
     seizures = [(number, span) for number, heard in enumerate(recordings) for span in heard.case.seizures]
     folds = _folds(recordings, seizures)
-    before = _standing(learner.unchanged(recordings), recordings, seizures, suited)
+    unchanged = learner.unchanged(recordings)
+    before = _standing(unchanged, recordings, seizures, suited)
     after = _standing(learnt, recordings, seizures, suited)
     if len(folds) > 1:
         delays = {seizure: delay for fold in folds for seizure, delay in _left_out(learner, recordings, fold).items()}
         after = replace(after, delays=tuple(delays[seizure] for seizure in seizures))
     doubts = [doubt for number, span in seizures for doubt in _doubts(general, recordings[number], span)]
+    doubts += _unlabelled_alarms(unchanged, recordings)
     if len(recordings) < len(cases):
         doubts.append(f"{len(cases) - len(recordings)} seizure-free recordings were more than adapting can hold")
     if not suited:
@@ -140,3 +144,16 @@ def _doubts(general: Model, heard: Heard, seizure: Span) -> list[str]:
     if scores[(times >= onset) & (times <= offset + IN_TIME_S)].max(initial=0) < _ORDINARY_SCORE:
         return [f"{where} looks like ordinary EEG to the general model; check its label"]
     return []
+
+
+def _unlabelled_alarms(general: Learnt, recordings: Sequence[Heard]) -> list[str]:
+    """A seizure whose label was lost would be learnt as a false alarm, and then missed."""
+    places = [
+        f"{PurePath(heard.case.name).name} at {alarm.onset:.0f} s"
+        for heard in recordings
+        for alarm in outcome_under(general.correction, heard).alarms
+        if seizure_free(heard.case, np.array([alarm.onset]), heard.trace.window_s)[0]
+        and not any(start <= alarm.offset and alarm.onset <= end for start, end in heard.case.false_alarms)
+    ]
+    named = ", ".join(places[:_MOST_NAMED]) + f" and {len(places) - _MOST_NAMED} more" * (len(places) > _MOST_NAMED)
+    return [f"alarms with no label were learnt as false: {named}; if one is a seizure, label it"] if places else []

@@ -14,6 +14,7 @@ Floats = NDArray[np.float32]
 _EPOCHS = 12
 _RATE = 0.012
 _LEAST_ROWS = 12_000
+_WINDOWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class Correction:
         return (features.astype(np.float32) - self.centre) / self.spread
 
     def logits(self, features: NDArray[np.number], general: Floats) -> Floats:
+        cuts = range(_WINDOWS_AT_ONCE, len(features), _WINDOWS_AT_ONCE)
+        return np.concatenate([*map(self._logits, np.split(features, cuts), np.split(general, cuts))])
+
+    def _logits(self, features: NDArray[np.number], general: Floats) -> Floats:
         rows, logits = self.standardised(features), self.general_share * general
         if self.seizures:
             logits = logits + self.seizures(rows)

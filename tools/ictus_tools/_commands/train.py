@@ -43,7 +43,7 @@ def execute(args: argparse.Namespace) -> int:
     from ictus_models._personal import adapt, calibrate, draw_strangers, load_strangers
     from ictus_models._recipes import find_recipe
     from ictus_models._training import train
-    from ictus_tools._cases import collect, warn_of_guessed_subjects, workers
+    from ictus_tools._cases import collect, warn_of_guessed_subjects, warn_of_several_people, workers
 
     if args.model and not args.personal:
         raise IctusError("--model is the starting point of --adapt or --calibrate; give one of those")
@@ -70,6 +70,7 @@ def execute(args: argparse.Namespace) -> int:
                 trained = train(recipe, cases, args.seed)
                 model = trained.model
             elif args.personal == "adapt":
+                warn_of_several_people(collection)
                 adaptation = adapt(general, cases, args.seed, strangers)
                 model = adaptation.model
             else:
