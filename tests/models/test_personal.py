@@ -59,6 +59,11 @@ def test_it_finds_the_next_seizure_that_the_general_model_misses_in_another_mont
     assert (total(made.model, later, engine=engine).found_in_time, total(made.model, later).false_alarms) == (1, 0)
 
 
+def test_a_clear_seizure_of_another_kind_is_still_found(known, made):
+    other = replace(known[0], open=lambda: synthetic_recording(100, seizures=[(60, 90)]))
+    assert total(made.model, other).found_in_time == 1
+
+
 def test_before_and_after_say_so(made):
     assert (made.before.found, made.after.found, made.better, made.tested) == ((False,) * 2, (True,) * 2, True, True)
     assert made.after.others_per_day < 4 and made.after.own_hours == pytest.approx(60 / 3600)

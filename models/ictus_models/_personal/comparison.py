@@ -74,7 +74,7 @@ class Adaptation:
             "Other people's figure is an estimate from the excerpts that the thresholds were set on.": (
                 self.after.others_per_day is not None
             ),
-            "A seizure of another kind than these may now be missed.": self.seizures,
+            "A faint seizure of another kind than these may now be missed.": self.seizures,
             "A seizure that looks like these false alarms may now be missed.": not self.seizures,
         }
         return [note for note, applies in notes.items() if applies]

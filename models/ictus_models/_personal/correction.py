@@ -57,9 +57,10 @@ class Branch:
 
 @dataclass(frozen=True)
 class Correction:
-    """The personal logit is `general_share` of the general one, plus `seizures`, less `hush` where that is positive.
+    """The personal logit is `general_share` of the general one plus `seizures`, but never more than `most_below` under
+    the general one, so that a clear seizure of another kind still alarms.
 
-    So hushing can only lower a score, and cannot spoil thresholds that were set before it.
+    Then `hush` is subtracted where it is positive. It can only lower a score, and so spoils no threshold.
     """
 
     centre: Floats
@@ -68,6 +69,7 @@ class Correction:
     presets: dict[str, float]
     general_share: float = 1
     seizures: Branch | None = None
+    most_below: float = 0
     hush: Branch | None = None
 
     def standardised(self, features: NDArray[np.number]) -> Floats:
@@ -80,5 +82,5 @@ class Correction:
     def _logits(self, features: NDArray[np.number], general: Floats) -> Floats:
         rows, logits = self.standardised(features), self.general_share * general
         if self.seizures:
-            logits = logits + self.seizures(rows)
+            logits = np.maximum(logits + self.seizures(rows), general - self.most_below)
         return logits - np.maximum(self.hush(rows), 0) if self.hush else logits

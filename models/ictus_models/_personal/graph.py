@@ -89,6 +89,8 @@ def corrected(general: Model, correction: Correction, name: str, provenance: Map
     rows = nodes.add("Mul", nodes.add("Sub", INPUT_NAME, correction.centre), 1 / correction.spread)
     if correction.seizures:
         logit = nodes.add("Add", logit, nodes.branch(correction.seizures, rows))
+        shortfall = nodes.add("Add", nodes.add("Sub", general_logit, correction.most_below), nodes.add("Neg", logit))
+        logit = nodes.add("Add", logit, nodes.add("Relu", shortfall))
     hush = nodes.add("Neg", nodes.add("Relu", nodes.branch(correction.hush, rows))) if correction.hush else 0
     sigmoid.input[0] = nodes.add("Add", logit, hush)
     proto.graph.doc_string = general._manifest.to_json()

@@ -20,7 +20,7 @@ FALSE_ALARMS_A_DAY = {"sensitive": 6.0, "balanced": 1.0, "quiet": 0.3}
 """What a personal model's presets may spend on other people."""
 
 _THRESHOLD, _RESTING_SCORE = 0.67, 0.5
-_GENERAL_SHARE = 0.35
+_GENERAL_SHARE, _MOST_BELOW = 0.35, 0.45
 _MEMBERS, _UNITS, _HUSH_UNITS = 3, 12, 8
 _SEIZURE_ROWS, _BACKGROUND_ROWS, _FALSE_ALARM_ROWS = 3000, 4000, 1500
 _MOST_REPEATS = 4
@@ -81,7 +81,7 @@ class Learner:
                 no = np.concatenate([no, start.standardised(strangers.features(others))])
             branch = Branch.fit(_blurred(start.standardised(seizures), rng), no, used, _UNITS, rng)
             members.append(branch.scaled(1 - _GENERAL_SHARE))
-        correction = replace(start, general_share=_GENERAL_SHARE, seizures=Branch.mean(members))
+        correction = replace(start, general_share=_GENERAL_SHARE, seizures=Branch.mean(members), most_below=_MOST_BELOW)
         if not strangers:
             return Learnt(correction, None)
         logits = _GENERAL_SHARE * strangers.logits
@@ -149,4 +149,5 @@ def _with_thresholds(correction: Correction, logits: Floats, strangers: Stranger
     presets = {name: max(round(float(expit(level)), 4), THRESHOLDS[-1]) for name, level in levels.items()}
     presets[DEFAULT_PRESET] = _THRESHOLD
     shifted = correction.seizures.scaled(1, shift)
-    return Learnt(replace(correction, alarm=alarm, presets=presets, seizures=shifted), logits + shift)
+    logits = np.maximum(logits + shift, strangers.logits - correction.most_below)
+    return Learnt(replace(correction, alarm=alarm, presets=presets, seizures=shifted), logits)
