@@ -66,7 +66,9 @@ def _choose_engine(model: Model, target: str) -> str:
     try:
         return model._classifier("integer").engine
     except (UnsupportedGraphError, DamagedModelError) as cause:
-        if target in (*_WITHOUT_ONNXRUNTIME, *CHIPS):
+        if target in CHIPS:
+            raise IctusError(f"{cause}; a microcontroller runs only trees, linear models and MLPs") from None
+        if target in _WITHOUT_ONNXRUNTIME:
             raise IctusError(
                 f"{cause}; and there is no onnxruntime for {target}. "
                 "Use 64-bit Raspberry Pi OS and --target aarch64, or trees, a linear model or an MLP"
