@@ -47,7 +47,7 @@ class Pipeline:
             raise IctusError(f"highpass_hz and lowpass_hz must rise, from 0.05 Hz to below {self.rate_hz / 2:g} Hz")
         if len(self.notch_hz) > 4 or not all(10 <= notch <= MAX_RATE_HZ / 2 for notch in self.notch_hz):
             raise IctusError(f"notch_hz takes up to four frequencies from 10 to {MAX_RATE_HZ // 2} Hz")
-        program_for(self, 1)
+        program_for(self, 1, sliding=False)
 
     @property
     def window_samples(self) -> int:
@@ -58,9 +58,16 @@ class Pipeline:
         return round(self.hop_s * self.rate_hz)
 
 
-def program_for(pipeline: Pipeline, channels: int) -> _Program:
-    window = _Series(pipeline.window_samples, pipeline.rate_hz, 1 << RING_BITS, channels=channels)
+def program_for(pipeline: Pipeline, channels: int, *, sliding: bool = True) -> _Program:
+    """Without `sliding`, each window is measured afresh: the same features, in less memory and more time."""
+    hop = pipeline.hop_samples if sliding else 0
+    window = _Series(pipeline.window_samples, pipeline.rate_hz, 1 << RING_BITS, channels=channels, hop=hop)
     program = _Program(pipeline.features, window)
-    if program.series_size + program.narrow_size + 2 * program.wide_size > _MAX_WORK_WORDS:
+    if (
+        program.series_size + program.narrow_size + 2 * (program.wide_size + channels * program.kept_size)
+        > _MAX_WORK_WORDS
+    ):
+        if sliding:
+            return program_for(pipeline, channels, sliding=False)
         raise IctusError(f"these features need more than the limit of {_MAX_WORK_WORDS >> 18} MiB of working memory")
     return program

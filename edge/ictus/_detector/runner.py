@@ -35,6 +35,7 @@ class Runner:
         *,
         windows: int = _BATCH_WINDOWS + 2,
         events: int = (_BATCH_WINDOWS + 3) * EVENTS_A_WINDOW,
+        sliding: bool = True,
     ) -> None:
         montage = derive_montage(stream.labels)
         self.channels = tuple(derivation.label for derivation in montage)
@@ -43,7 +44,7 @@ class Runner:
         self.machine = Machine(
             now=np.zeros(1, np.int64),
             signal=start_signal(pipeline, stream, montage),
-            measuring=_start_measuring(program_for(pipeline, len(montage))),
+            measuring=_start_measuring(program_for(pipeline, len(montage), sliding=sliding)),
             network=network,
             seizure=constant(np.array([seizure], np.int64)),
             deciding=self.decider.arrays,
@@ -72,7 +73,8 @@ class Runner:
     @property
     def state_bytes(self) -> int:
         m = self.machine
-        carried = m.measuring.averages, m.measuring.good_windows, m.deciding.recent, m.deciding.channel_recent
+        measured = m.measuring.averages, m.measuring.good_windows, m.measuring.kept
+        carried = *measured, m.deciding.recent, m.deciding.channel_recent
         return carried_bytes(m.signal) + sum(array.nbytes for array in carried)
 
     @property

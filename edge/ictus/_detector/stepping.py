@@ -6,7 +6,7 @@ from ictus._alarm import BY_END, Deciding, close, decide, note_gap
 from ictus._classify import Network, classify
 from ictus._fixed import Ints, copy, int32, int64, kernel, uint32
 from ictus._signal import Signal, advance, begin_gap
-from ictus.measures import _measure_windows, _Measuring
+from ictus.measures import _forget_windows, _measure_windows, _Measuring
 
 REFUSED = -1
 EVENT_SHIFT = 16
@@ -72,6 +72,7 @@ def step(counts: Ints, samples: int, m: Machine) -> int:
         bridged = begin_gap(m.signal, samples)
         note_gap(m.deciding, m.now[0], samples, bridged)
         if not bridged:
+            _forget_windows(m.measuring)
             m.now[0] += samples
             samples = 0
     done = int64(0)

@@ -27,6 +27,8 @@ from ictus.measures import _entry, _program, _syntax, _windows
 
 _CATALOGUE, _MAX_SAMPLES, _parse_feature = _entry.CATALOGUE, _entry.MAX_SAMPLES, _syntax.parse_feature
 _start_measuring, _measure_windows = _windows.start_measuring, _windows.measure_windows
+_forget_windows = _windows.forget_windows
+_KERNELS = _entry.KERNELS
 _Kind = _entry.Kind
 _Measuring = _windows.Measuring
 _Program = _program.Program

@@ -16,6 +16,7 @@ CONTEXTS: dict[str, tuple[int, dict[str, float]]] = {
 CONTEXT = record("kind source target span after")
 
 _AVERAGE_BITS = 16
+_STEP_BITS = 24 + _AVERAGE_BITS
 _MAX_WINDOWS = 1 << 16
 
 
@@ -48,17 +49,21 @@ def add_context(contexts: Ints, values: Ints, qualities: Ints, averages: Ints, g
             _across(values, qualities, context.source, context.target)
             continue
         source, target = uint64(context.source), uint64(context.target)
+        kind, span, after = context.kind, context.span, context.after
         for index in range(len(values)):
             value, average = int64(values[index, source]), averages[index, slot]
             change = min(max(value - (average >> _AVERAGE_BITS), -FEATURE_LIMIT), FEATURE_LIMIT)
             if qualities[index] == OK:
-                average += ((value << _AVERAGE_BITS) - average) // min(good_windows[index] + 1, context.span)
+                # Made positive, since rounding a signed quotient down takes a branch that cannot be foreseen.
+                windows = min(good_windows[index] + 1, span)
+                raised = (value << _AVERAGE_BITS) - average + (windows << _STEP_BITS)
+                average += int64(uint64(raised) // uint64(windows)) - (1 << _STEP_BITS)
                 averages[index, slot] = average
-            if context.kind == MEAN:
+            if kind == MEAN:
                 values[index, target] = average >> _AVERAGE_BITS
-            elif good_windows[index] < context.after:
+            elif good_windows[index] < after:
                 values[index, target] = 0
             else:
-                values[index, target] = 1 << 16 if context.kind == KNOWN else change
+                values[index, target] = 1 << 16 if kind == KNOWN else change
     for index in range(len(values)):
         good_windows[index] += qualities[index] == OK

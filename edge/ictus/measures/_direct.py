@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ictus._checks import whole
 from ictus._errors import IctusError
 from ictus._fixed import ONE, bind
-from ictus.measures._entry import CATALOGUE, MAX_SAMPLES, Arrays, Series
+from ictus.measures._entry import CATALOGUE, KERNELS, MAX_SAMPLES, Arrays, Series, numbers_for, run
 from ictus.measures._program import Program
 from ictus.measures._windows import measure_rows, start_measuring
 
@@ -72,7 +72,8 @@ def _prepared(name: str, length: int, _thread: int, *parameters: int) -> tuple[C
     """What to call with a series, and the further arguments."""
     entry = CATALOGUE[name]
     setup = entry.prepare(Series(length), *parameters)
-    kernel, numbers, count = entry.kernel.compiled, entry.numbers(setup), 1 + ("wide" in entry.kernel.parameters)
+    kernel, numbers = entry.kernel.compiled, numbers_for(entry.kernel, setup)
+    count = 1 + ("wide" in entry.kernel.parameters)
     if max(setup.narrow, setup.wide) > _KEPT_SCRATCH:
         return lambda series: kernel(series, *scratch(setup.narrow, setup.wide)[:count], *numbers), ()
     return kernel, (*_scratch.pair[:count], *numbers)
@@ -125,7 +126,8 @@ def view(name: str, x: ArrayLike, *parameters: float, rate_hz: float = 1.0) -> t
         raise IctusError(f"{name} would give samples of more than 32 bits")
     made = np.empty(setup.result.length, np.int32)
     table = np.asarray(setup.table, np.int32)
-    entry.run(Arrays(samples.astype(np.int32), table, made, *scratch(setup.narrow, setup.wide)), entry.numbers(setup))
+    arrays = Arrays(samples.astype(np.int32), table, made, *scratch(setup.narrow, setup.wide))
+    run(entry.kernel, arrays, numbers_for(entry.kernel, setup))
     return made.astype(np.int64), setup.result.counts_per_unit
 
 
@@ -171,10 +173,9 @@ def compute(
     series = np.empty(max(program.series_size, len(samples)), np.int32)
     series[: len(samples)] = samples
     narrow, wide = np.empty(program.narrow_size, np.int32), np.empty(program.wide_size, np.int64)
-    entries = list(CATALOGUE.values())
     value = 0
     bounds = [*program.operations["numbers"].tolist(), len(program.numbers)]
-    for place, (code, start, length, first, size, _, out, _, joint) in enumerate(program.operations.tolist()):
+    for place, (code, start, length, _, _, first, size, _, out, _, _, joint) in enumerate(program.operations.tolist()):
         arrays = Arrays(
             series[start : len(samples) if joint else start + length],
             program.tables[first : first + size],
@@ -182,5 +183,5 @@ def compute(
             narrow,
             wide,
         )
-        value = entries[code].run(arrays, program.numbers[bounds[place] : bounds[place + 1]].tolist())
+        value = run(KERNELS[code], arrays, program.numbers[bounds[place] : bounds[place + 1]].tolist())
     return value

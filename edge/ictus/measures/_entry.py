@@ -1,6 +1,9 @@
 """What a measure is made of, and the catalogue that each one enters itself in.
 
 A measure's kernel names what it needs: any of the `Arrays`, and then the whole numbers that its `Setup` gives.
+
+A measure that sums over a window may also have a *sliding* kernel, with the same result to the bit. That keeps its sums
+from one window to the next: it adds what the last hop brought, and at the end takes out what the next hop will drop.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,6 +12,7 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ictus._errors import IctusError
@@ -16,27 +20,36 @@ from ictus._fixed import Ints
 
 MAX_SAMPLES = 1 << 20
 
+_NONE = np.empty(0, np.int64)
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Arrays(NamedTuple):
-    """The int32 window, its setup's table, where a view puts its series, and int32 and int64 scratch."""
+    """The int32 window, its setup's table, where a view puts its series, and int32 and int64 scratch.
+
+    Where `x` is a shared view, `samples` is the window behind it. `kept` is a sliding kernel's own int64 memory for
+    this channel, which is all 0 whenever the windows start afresh.
+    """
 
     x: Ints
     table: Ints
     out: Ints
     narrow: Ints
     wide: Ints
+    samples: Ints = _NONE
+    kept: Ints = _NONE
 
 
 class Series(NamedTuple):
-    """What is known of a window before its samples arrive."""
+    """What is known of a window before its samples arrive. With a `hop`, each is the last moved on by so many."""
 
     length: int
     rate_hz: float = 1.0
     counts_per_unit: float = 1.0
     bits: int = 24
     channels: int = 1
+    hop: int = 0
 
 
 class Stage(NamedTuple):
@@ -47,7 +60,8 @@ class Stage(NamedTuple):
 class Setup(NamedTuple):
     """A kernel's parameters, the scratch that it needs and, for a view, the series that it makes.
 
-    With a `source`, the kernel is given that shared view of the window, in place of the window.
+    With a `source`, the kernel is given that shared view of the window, in place of the window. A `sliding` kernel
+    runs in place of the entry's own. A view gives a `hop` if its series slides along as the window does.
     """
 
     parameters: Mapping[str, int]
@@ -56,6 +70,9 @@ class Setup(NamedTuple):
     table: ArrayLike = ()
     result: Series | None = None
     source: Stage | None = None
+    sliding: Any = None
+    kept: int = 0
+    hop: int = 0
 
 
 class Kind(Enum):
@@ -79,16 +96,29 @@ class Entry:
     kind: Kind
     tolerance: float
 
-    def numbers(self, setup: Setup) -> list[int]:
-        return [int(setup.parameters[name]) for name in self.kernel.parameters if name not in Arrays._fields]
-
-    def run(self, arrays: Arrays, numbers: list[int]) -> int:
-        return self.kernel(
-            *(getattr(arrays, name) for name in self.kernel.parameters if name in Arrays._fields), *numbers
-        )
-
 
 CATALOGUE: dict[str, Entry] = {}
+
+KERNELS: list[Any] = []
+"""All that an operation can run; its code is a place in this list."""
+
+
+def numbers_for(kernel: Any, setup: Setup) -> list[int]:
+    return [int(setup.parameters[name]) for name in kernel.parameters if name not in Arrays._fields]
+
+
+def run(kernel: Any, arrays: Arrays, numbers: list[int]) -> int:
+    return kernel(*(getattr(arrays, name) for name in kernel.parameters if name in Arrays._fields), *numbers)
+
+
+def sliding(kernel: _Function) -> _Function:
+    KERNELS.append(kernel)
+    return kernel
+
+
+def slides(series: Series, span: int) -> bool:
+    """Whether sliding saves work, for a sum over all runs of `span` samples."""
+    return 0 < 2 * series.hop <= series.length - span
 
 
 def entry(
@@ -98,6 +128,7 @@ def entry(
 
     def enter(function: _Function) -> _Function:
         CATALOGUE[function.__name__] = Entry(kernel, prepare, kind, tolerance)
+        KERNELS.append(kernel)
         return function
 
     return enter
@@ -105,6 +136,7 @@ def entry(
 
 def shared_view(name: str, kernel: Any, prepare: Callable[..., Setup]) -> Stage:
     CATALOGUE[name] = Entry(kernel, prepare, Kind.SHARED, 0)
+    KERNELS.append(kernel)
     return Stage(name)
 
 

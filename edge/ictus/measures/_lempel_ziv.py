@@ -14,14 +14,15 @@ from numpy.typing import ArrayLike
 
 from ictus._fixed import (
     Ints,
-    Lanes,
     any_lane,
     bit_length,
     clear,
+    inlined_kernel,
     int64,
     kernel,
     load,
     log2,
+    part,
     ratio,
     store,
     uint32,
@@ -29,8 +30,8 @@ from ictus._fixed import (
     zeros,
 )
 from ictus.measures._direct import Value, compare_only, integers, rows_along, scratch
-from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry
-from ictus.measures._ordinal import find_patterns, pattern_parameters
+from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry, sliding
+from ictus.measures._ordinal import find_patterns, pattern_parameters, shared_patterns
 
 _NO_MATCH = (1 << 63) - 1
 _FEW_KINDS = 32
@@ -39,12 +40,42 @@ _SHORT, _MEDIUM = 4, 16
 _LANE_NUMBERS = np.arange(_MEDIUM, dtype=np.int64)
 
 
+@inlined_kernel
+def _take(row: Ints, word: int, bit: int, ends: tuple[int, int, int, int]) -> tuple[tuple[int, int, int, int], int]:
+    """From where the phrase's next symbol may stand: the same for the one after it, and -1 if the phrase ends here."""
+    a, b, c, d = ends[0] & row[0], ends[1] & row[1], ends[2] & row[2], ends[3] & row[3]
+    row[word] |= bit
+    ended = -int64((a | b) | (c | d) == 0)
+    return (d << 1 | ended, a | ended, b | ended, c | ended), ended
+
+
 @kernel
-def _count_by_bits(symbols: Ints, masks: Ints, zero: Lanes, words: int) -> int:
+def _count_short(symbols: Ints, masks: Ints) -> int:
+    """Position t is bit t // 4 of word t % 4. Each kind has a row that marks where it has stood so far.
+
+    Where a phrase ends cannot be foreseen, so nothing branches on it.
+    """
+    clear(part(masks, 0, _SHORT * _FEW_KINDS))
+    anywhere, whole = int64(-1), len(symbols) >> 2
+    ends, phrases, ended, bit = (anywhere, anywhere, anywhere, anywhere), int64(0), anywhere, int64(1)
+    for place in range(whole):
+        for word in range(_SHORT):
+            ends, ended = _take(part(masks, _SHORT * symbols[uint64(_SHORT * place + word)], 0), word, bit, ends)
+            phrases -= ended
+        bit <<= 1
+    for word in range(len(symbols) & 3):
+        ends, ended = _take(part(masks, _SHORT * symbols[uint64(_SHORT * whole + word)], 0), word, bit, ends)
+        phrases -= ended
+    return phrases + 1 + ended
+
+
+@kernel
+def _count_medium(symbols: Ints, masks: Ints) -> int:
     """Position t is bit t // words of word t % words, so that the next position is simply the next word.
 
     Each kind has a row: the words that mark where it stands, and then the same one bit on.
     """
+    zero, words = zeros(_MEDIUM), int64(_MEDIUM)
     word_bits, row = bit_length(words) - 1, 2 * words
     for kind in range(_FEW_KINDS):
         store(masks, kind * row, zero)
@@ -156,16 +187,16 @@ def _count_phrases(symbols: Ints, narrow: Ints, wide: Ints) -> int:
     if union < 0:
         return -1
     if union < _FEW_KINDS and len(symbols) <= 64 * _SHORT:
-        return _count_by_bits(symbols, wide, zeros(_SHORT), int64(_SHORT))
+        return _count_short(symbols, wide)
     if union < _FEW_KINDS and len(symbols) <= 64 * _MEDIUM:
-        return _count_by_bits(symbols, wide, zeros(_MEDIUM), int64(_MEDIUM))
+        return _count_medium(symbols, wide)
     return _count_by_keys(symbols, bit_length(union | 1), narrow, wide)
 
 
 def lz_scratch(length: int, kinds: int) -> tuple[int, int]:
     """The narrow and wide scratch for counting the phrases of `length` symbols."""
     if kinds <= _FEW_KINDS and length <= 64 * _MEDIUM:
-        return 0, 2 * _FEW_KINDS * (_SHORT if length <= 64 * _SHORT else _MEDIUM)
+        return 0, _FEW_KINDS * (_SHORT if length <= 64 * _SHORT else 2 * _MEDIUM)
     return length + 1025, max(3 * length + 64, 2 * _FEW_KINDS * _MEDIUM)
 
 
@@ -208,10 +239,20 @@ def _permutation_lz(x: Ints, narrow: Ints, wide: Ints, order: int, delay: int) -
     return normalised_lz(narrow[:count], kinds, narrow[count:], wide)
 
 
+@sliding
+@kernel
+def _lz_of_patterns(x: Ints, narrow: Ints, wide: Ints, kinds: int) -> int:
+    """Keeps nothing, since every phrase depends on where the window begins; but it shares the patterns."""
+    return normalised_lz(x, kinds, narrow, wide)
+
+
 def _prepare_permutation_lz(series: Series, order: int = 4, delay: int = 1) -> Setup:
-    parameters = pattern_parameters(series, order, delay)
-    narrow, wide = lz_scratch(series.length, math.factorial(order))
-    return Setup(parameters, series.length + narrow, wide)
+    pattern = pattern_parameters(series, order, delay)
+    kinds = math.factorial(pattern["order"])
+    narrow, wide = lz_scratch(series.length, kinds)
+    if series.hop:
+        return Setup({"kinds": kinds}, narrow, wide, source=shared_patterns(pattern), sliding=_lz_of_patterns)
+    return Setup(pattern, series.length + narrow, wide)
 
 
 @entry(_permutation_lz, _prepare_permutation_lz)

@@ -26,7 +26,7 @@ from ictus._fixed import (
     zeros_like,
 )
 from ictus.measures._direct import Value, compare_only, integers
-from ictus.measures._entry import MAX_SAMPLES, Series, Setup, entry, need_samples
+from ictus.measures._entry import MAX_SAMPLES, Series, Setup, Stage, entry, need_samples, shared_view, slides, sliding
 
 _PAIR_ROW = 24
 _LONG = 2048
@@ -71,6 +71,23 @@ def pattern_parameters(series: Series, order: int, delay: int) -> dict[str, int]
     order, delay = whole("order", order, 3, 7), whole("delay", delay, 1, MAX_SAMPLES)
     need_samples(series, (order - 1) * delay + 4)
     return {"order": order, "delay": delay}
+
+
+@kernel
+def _patterns(x: Ints, out: Ints, order: int, delay: int) -> int:
+    return find_patterns(x, order, delay, part(out, 0, len(x) - (order - 1) * delay))
+
+
+def _prepare_patterns(series: Series, order: int, delay: int) -> Setup:
+    return Setup({"order": order, "delay": delay}, result=series._replace(length=series.length - (order - 1) * delay))
+
+
+_PATTERNS = shared_view("patterns", _patterns, _prepare_patterns)
+
+
+def shared_patterns(parameters: dict[str, int]) -> Stage:
+    """The view that all measures of one order and delay read in a stream."""
+    return _PATTERNS._replace(parameters=tuple(parameters.items()))
 
 
 def histogram_room(length: int, order: int) -> int:
@@ -150,8 +167,32 @@ def pattern_entropy(x: Ints, narrow: Ints, order: int, delay: int) -> int:
     return ratio(histogram_entropy(part(counts, 0, kinds)), log2(kinds))
 
 
+@sliding
+@kernel
+def _sliding_entropy(x: Ints, wide: Ints, kept: Ints, kinds: int, hop: int) -> int:
+    """Keeps whether it has begun, and the histogram."""
+    counts, leaving, entering = part(kept, 1, kinds), part(wide, 0, kinds), part(x, len(x) - hop, hop)
+    if not kept[0]:
+        kept[0] = 1
+        for t in range(len(x) - hop):
+            counts[uint32(x[t])] += 1
+    clear(leaving)
+    for t in range(hop):
+        counts[uint32(entering[t])] += 1
+        leaving[uint32(x[t])] += 1
+    entropy = histogram_entropy(counts)
+    for kind in range(kinds):
+        counts[kind] -= leaving[kind]
+    return ratio(entropy, log2(kinds))
+
+
 def _prepare_permutation_entropy(series: Series, order: int = 4, delay: int = 1) -> Setup:
-    return Setup(pattern_parameters(series, order, delay), series.length + histogram_room(series.length, order))
+    pattern = pattern_parameters(series, order, delay)
+    kinds = math.factorial(pattern["order"])
+    if slides(series, (order - 1) * delay + 1) and kinds <= series.hop:
+        numbers = {"kinds": kinds, "hop": series.hop}
+        return Setup(numbers, wide=kinds, source=shared_patterns(pattern), sliding=_sliding_entropy, kept=1 + kinds)
+    return Setup(pattern, series.length + histogram_room(series.length, order))
 
 
 @entry(pattern_entropy, _prepare_permutation_entropy)

@@ -18,17 +18,20 @@ from ictus._fixed import (
     load,
     log2,
     part,
+    product,
     ratio,
     store,
     uint32,
     zeros,
 )
 from ictus.measures._direct import Value, measure
-from ictus.measures._entry import Series, Setup, entry, fraction, need_samples
-from ictus.measures._ordinal import find_patterns, histogram_room, pattern_entropy, pattern_parameters
+from ictus.measures._entry import Series, Setup, entry, fraction, need_samples, slides, sliding
+from ictus.measures._ordinal import find_patterns, histogram_room, pattern_entropy, pattern_parameters, shared_patterns
 from ictus.measures._views import group_sums
 
 _CHUNK = 64
+_MOST_SLIDING_BITS = 27
+"""A vector's size and steps then fit in int32, and no window's sum is cut before it is weighted."""
 
 
 @kernel
@@ -60,23 +63,81 @@ def _amplitude_aware_entropy(
         for t in range(len(chunk)):
             sizes[uint32(chunk[t])] += own_sizes[t]
             steps[uint32(chunk[t])] += own_steps[t]
-    total = weighted = int64(0)
+    total = int64(0)
     for kind in range(kinds):
         total += sizes[kind] + steps[kind]
     drop = max(bit_length(total) - 48, 0)
     for kind in range(kinds):
         sizes[kind] = (sizes[kind] >> drop) * size_weight + (steps[kind] >> drop) * step_weight
-        weighted += sizes[kind]
-    for kind in range(kinds):
-        sizes[kind] >>= max(bit_length(weighted) - 32, 0)
-    return ratio(histogram_entropy(sizes), log2(kinds))
+    return _weighted_entropy(sizes)
+
+
+@kernel
+def _weighted_entropy(weights: Ints) -> int:
+    """Cuts the `weights` to 32 bits in all."""
+    total = int64(0)
+    for kind in range(len(weights)):
+        total += weights[kind]
+    for kind in range(len(weights)):
+        weights[kind] >>= max(bit_length(total) - 32, 0)
+    return ratio(histogram_entropy(weights), log2(len(weights)))
+
+
+@kernel
+def _weigh(samples: Ints, order: int, delay: int, size_weight: int, step_weight: int, weights: Ints) -> None:
+    zero = zeros(0)
+    for t in range(0, len(weights), lane_count(zero)):
+        before = load(samples, t, zero)
+        size, step = abs(before), zero
+        for place in range(1, order):
+            sample = load(samples, t + place * delay, zero)
+            size, step, before = size + abs(sample), step + abs(sample - before), sample
+        store(weights, t, product(size, zero + size_weight) + product(step, zero + step_weight))
+
+
+@sliding
+@kernel
+def _sliding_amplitude_aware(
+    x: Ints,
+    samples: Ints,
+    wide: Ints,
+    kept: Ints,
+    kinds: int,
+    order: int,
+    delay: int,
+    size_weight: int,
+    step_weight: int,
+    hop: int,
+) -> int:
+    """Keeps whether it has begun, and each pattern's weight."""
+    sums, start = part(kept, 1, kinds), len(x) - hop if kept[0] else 0
+    kept[0] = 1
+    entering, weights = part(x, start, 0), part(wide, 0, len(x) - start)
+    _weigh(part(samples, start, 0), order, delay, size_weight, step_weight, weights)
+    for t in range(len(weights)):
+        sums[uint32(entering[t])] += weights[t]
+    copy(sums, wide)
+    entropy = _weighted_entropy(part(wide, 0, kinds))
+    _weigh(samples, order, delay, size_weight, step_weight, part(wide, 0, hop))
+    for t in range(hop):
+        sums[uint32(x[t])] -= wide[t]
+    return entropy
 
 
 def _prepare_amplitude_aware_entropy(series: Series, order: int = 3, delay: int = 1, weight: float = 0.5) -> Setup:
     pattern = pattern_parameters(series, order, delay)
     share, of = fraction("weight", weight, 0, 1).as_integer_ratio()
     weights = {"size_weight": share * (order - 1), "step_weight": (of - share) * order}
-    return Setup(pattern | weights, 2 * series.length + MOST_LANES, 2 * (math.factorial(order) + _CHUNK))
+    kinds = math.factorial(pattern["order"])
+    if slides(series, (order - 1) * delay + 1) and kinds <= series.hop and series.bits <= _MOST_SLIDING_BITS:
+        return Setup(
+            pattern | weights | {"kinds": kinds, "hop": series.hop},
+            wide=series.length + MOST_LANES,
+            source=shared_patterns(pattern),
+            sliding=_sliding_amplitude_aware,
+            kept=1 + kinds,
+        )
+    return Setup(pattern | weights, 2 * series.length + MOST_LANES, 2 * (kinds + _CHUNK))
 
 
 @entry(_amplitude_aware_entropy, _prepare_amplitude_aware_entropy)

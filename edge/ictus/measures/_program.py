@@ -8,11 +8,11 @@ import numpy as np
 from ictus._errors import IctusError
 from ictus._fixed import record
 from ictus.measures._context import CONTEXT, CONTEXTS, context_row
-from ictus.measures._entry import CATALOGUE, Kind, Series, Setup, Stage
+from ictus.measures._entry import CATALOGUE, KERNELS, Kind, Series, Setup, Stage, numbers_for
 from ictus.measures._syntax import parse_feature
 
 _Path = tuple[Stage, ...]
-_OPERATION = record("code source length table table_length numbers out value joint")
+_OPERATION = record("code source length samples samples_length table table_length numbers out kept value joint")
 
 
 def _parameters(stage: Stage, allowed: Collection[str]) -> dict[str, float]:
@@ -32,7 +32,7 @@ class Program:
     def __init__(self, features: Sequence[str], window: Series) -> None:
         self.window = window
         self.series_size = window.length
-        self.narrow_size = self.wide_size = 0
+        self.narrow_size = self.wide_size = self.kept_size = 0
         self.joint = False
         self._views: dict[_Path, tuple[int, Series]] = {(): (0, window)}
         self._values: dict[_Path, int] = {}
@@ -81,7 +81,7 @@ class Program:
             assert setup.result is not None
             if setup.result.bits > 32:
                 raise IctusError(f"{path[-1].name} would give samples of more than 32 bits")
-            self._views[path] = self.series_size, setup.result
+            self._views[path] = self.series_size, setup.result._replace(hop=setup.hop)
             self.series_size += setup.result.length
             self._add_operation(path[:-1], path[-1], setup, out=self._views[path][0])
         return self._views[path]
@@ -94,9 +94,11 @@ class Program:
     def _add_operation(self, views: _Path, stage: Stage, setup: Setup, out: int = 0, value: int = -1) -> None:
         start, series = self._view((*views, setup.source) if setup.source else views)
         entry, table, first = CATALOGUE[stage.name], np.asarray(setup.table, np.int32), sum(map(len, self._tables))
-        places = start, series.length, first, len(table), len(self._numbers), out, value
-        self._operations.append((list(CATALOGUE).index(stage.name), *places, entry.kind is Kind.JOINT))
-        self._numbers += entry.numbers(setup)
+        kernel, (behind, window) = setup.sliding or entry.kernel, self._view(views)
+        places = start, series.length, behind, window.length, first, len(table), len(self._numbers), out, self.kept_size
+        self._operations.append((KERNELS.index(kernel), *places, value, entry.kind is Kind.JOINT))
+        self._numbers += numbers_for(kernel, setup)
+        self.kept_size += setup.kept
         self._tables.append(table)
         self.narrow_size = max(self.narrow_size, setup.narrow)
         self.wide_size = max(self.wide_size, setup.wide)

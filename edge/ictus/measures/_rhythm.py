@@ -12,49 +12,109 @@ from ictus._fixed import (
     lane_count,
     lane_sum,
     load_alternate,
+    padded,
     part,
     product,
     ratio,
+    uint64,
     zeros,
 )
 from ictus.measures._centred import CENTRED, unpack_centred
 from ictus.measures._direct import Value, measure
-from ictus.measures._entry import Series, Setup, entry, samples_in
+from ictus.measures._entry import Series, Setup, entry, samples_in, slides, sliding
 
 _PADDING = 2 * MOST_LANES + 8
 
 
 @kernel
-def _rhythmicity(x: Ints, narrow: Ints, lags: int) -> int:
+def _correlate(earlier: Ints, later: Ints, sums: Ints) -> None:
+    """Sum `earlier[t] * later[t + lag]` in int64, for a multiple of eight lags.
+
+    Reads on to a multiple of twice the lanes, so `earlier` has such a length, or zeros follow `later`.
+    """
+    zero = zeros(0)
+    step = 2 * lane_count(zero)
+    for lag in range(0, len(sums), 8):  # eight lags share each load
+        a = b = c = d = e = f = g = h = zero
+        for group in range((min(len(earlier), len(later) - lag) + step - 1) // step):
+            for odd in range(2):
+                now, on = load_alternate(earlier, group * step + odd, zero), part(later, group * step + odd + lag, 0)
+                a, b = a + product(now, load_alternate(on, 0, zero)), b + product(now, load_alternate(on, 1, zero))
+                c, d = c + product(now, load_alternate(on, 2, zero)), d + product(now, load_alternate(on, 3, zero))
+                e, f = e + product(now, load_alternate(on, 4, zero)), f + product(now, load_alternate(on, 5, zero))
+                g, h = g + product(now, load_alternate(on, 6, zero)), h + product(now, load_alternate(on, 7, zero))
+        own = part(sums, lag, 8)
+        own[0], own[1], own[2], own[3] = lane_sum(a), lane_sum(b), lane_sum(c), lane_sum(d)
+        own[4], own[5], own[6], own[7] = lane_sum(e), lane_sum(f), lane_sum(g), lane_sum(h)
+
+
+@kernel
+def _autocorrelate(x: Ints, first_lag: int, narrow: Ints, sums: Ints) -> None:
+    copy(x, narrow)
+    clear(part(narrow, len(x), _PADDING))
+    _correlate(part(narrow, 0, len(x)), part(narrow, first_lag, len(x) - first_lag), sums)
+
+
+@kernel
+def _rhythmicity(x: Ints, narrow: Ints, wide: Ints, lags: int) -> int:
     """Half the largest rise of the autocorrelation from an earlier trough, over so many `lags`.
 
     Q16.16 from 0 to 1, rounded to nearest; 0 for a flat window. Products of centred samples sum exactly in int64.
     """
     centred, _, energy = unpack_centred(x)
-    zero = zeros(0)
-    copy(centred, narrow)
-    clear(part(narrow, len(centred), _PADDING))
+    _autocorrelate(centred, int64(1), narrow, part(wide, 0, (lags + 7) & -8))
     trough, rise = energy, int64(0)
-    step = 2 * lane_count(zero)
-    for lag in range(1, lags + 1, 8):  # eight lags share each load
-        a = b = c = d = e = f = g = h = zero
-        for odd in range(2):
-            for group in range((len(centred) - lag - odd + step - 1) // step):
-                now, on = load_alternate(narrow, group * step + odd, zero), part(narrow, group * step + odd + lag, 0)
-                a, b = a + product(now, load_alternate(on, 0, zero)), b + product(now, load_alternate(on, 1, zero))
-                c, d = c + product(now, load_alternate(on, 2, zero)), d + product(now, load_alternate(on, 3, zero))
-                e, f = e + product(now, load_alternate(on, 4, zero)), f + product(now, load_alternate(on, 5, zero))
-                g, h = g + product(now, load_alternate(on, 6, zero)), h + product(now, load_alternate(on, 7, zero))
-        sums = lane_sum(a), lane_sum(b), lane_sum(c), lane_sum(d), lane_sum(e), lane_sum(f), lane_sum(g), lane_sum(h)
-        for further, total in enumerate(sums):
-            if lag + further <= lags:
-                trough = min(trough, total)
-                rise = max(rise, total - trough)
+    for lag in range(lags):
+        trough = min(trough, wide[lag])
+        rise = max(rise, wide[lag] - trough)
     return ratio(rise, 2 * energy)
 
 
+@kernel
+def _rise_from_uncentred(x: Ints, first_sample: int, sums: Ints, lags: int) -> int:
+    """Centring was `(sample << shift) + level`, so its sums follow from those of the samples. What wraps cancels."""
+    centred, shift, energy = unpack_centred(x)
+    level = centred[0] - (first_sample << shift)
+    trough, rise, rest = energy, int64(0), uint64(energy)
+    for lag in range(lags):
+        rest -= uint64(level) * uint64(centred[lag] + centred[uint64(len(centred) - 1 - lag)] - level)
+        total = int64(rest + (uint64(sums[lag + 1] - sums[0]) << uint64(2 * shift & 63)))
+        trough = min(trough, total)
+        rise = max(rise, total - trough)
+    return ratio(rise, 2 * energy)
+
+
+@sliding
+@kernel
+def _sliding_rhythmicity(x: Ints, samples: Ints, narrow: Ints, wide: Ints, kept: Ints, lags: int, hop: int) -> int:
+    """Keeps whether it has begun, and the sums of the uncentred samples' products from lag 0 on."""
+    room = (lags + 8) & -8
+    sums, changes, start = part(kept, 1, room), part(wide, 0, room), len(samples) - hop
+    if kept[0]:
+        _correlate(part(samples, start, hop), part(samples, start + 1 - room, hop + room), changes)
+        for lag in range(room):
+            sums[lag] += changes[uint64(room - 1 - lag)]
+    else:
+        kept[0] = 1
+        _autocorrelate(samples, int64(0), narrow, sums)
+    if unpack_centred(x)[1] >= 0:
+        rhythmicity = _rise_from_uncentred(x, int64(samples[0]), sums, lags)
+    else:  # so large that centring rounded
+        rhythmicity = _rhythmicity(x, narrow, wide, lags)
+    _correlate(part(samples, 0, hop), samples, changes)
+    for lag in range(room):
+        sums[lag] -= changes[lag]
+    return rhythmicity
+
+
 def _prepare_rhythmicity(series: Series, seconds: float = 0.5) -> Setup:
-    return Setup({"lags": samples_in(series, seconds, 2, series.length // 2)}, series.length + _PADDING, source=CENTRED)
+    lags = samples_in(series, seconds, 2, series.length // 2)
+    room = padded(lags + 1)
+    setup = Setup({"lags": lags, "hop": series.hop}, series.length + _PADDING, room, source=CENTRED)
+    sums_fit = 2 * series.bits + series.length.bit_length() <= 64
+    if slides(series, room) and series.hop % (2 * MOST_LANES) == 0 and sums_fit:
+        return setup._replace(sliding=_sliding_rhythmicity, kept=1 + room)
+    return setup
 
 
 @entry(_rhythmicity, _prepare_rhythmicity)

@@ -35,7 +35,7 @@ def _prepare_coarse_grain(series: Series, scale: int = 2) -> Setup:
         counts_per_unit=series.counts_per_unit * scale,
         bits=series.bits + (scale - 1).bit_length(),
     )
-    return Setup({"scale": scale}, result=result)
+    return Setup({"scale": scale}, result=result, hop=0 if series.hop % scale else series.hop // scale)
 
 
 @entry(_coarse_grain, _prepare_coarse_grain, Kind.VIEW)
@@ -63,7 +63,7 @@ def _difference(x: Ints, out: Ints) -> int:
 
 def _prepare_difference(series: Series) -> Setup:
     need_samples(series, 2)
-    return Setup({}, result=series._replace(length=series.length - 1, bits=series.bits + 1))
+    return Setup({}, result=series._replace(length=series.length - 1, bits=series.bits + 1), hop=series.hop)
 
 
 @entry(_difference, _prepare_difference, Kind.VIEW)
@@ -85,7 +85,7 @@ def _latest(x: Ints, out: Ints, count: int) -> int:
 
 def _prepare_latest(series: Series, seconds: float = 1) -> Setup:
     count = samples_in(series, seconds, 1, series.length)
-    return Setup({"count": count}, result=series._replace(length=count))
+    return Setup({"count": count}, result=series._replace(length=count), hop=series.hop)
 
 
 @entry(_latest, _prepare_latest, Kind.VIEW)

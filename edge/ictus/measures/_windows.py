@@ -4,17 +4,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ictus._fixed import FEATURE_LIMIT, Ints, Primitive, constant, copy, inlined_kernel, int64, kernel, part, uint64
+from ictus._fixed import (
+    FEATURE_LIMIT,
+    MOST_LANES,
+    Ints,
+    Primitive,
+    clear,
+    constant,
+    copy,
+    inlined_kernel,
+    int64,
+    kernel,
+    part,
+    uint64,
+)
 from ictus._quality import OK
 from ictus.measures._context import add_context
-from ictus.measures._entry import CATALOGUE, Arrays
+from ictus.measures._entry import KERNELS, Arrays
 from ictus.measures._program import Program
 
-_any_measure = Primitive("switch", lambda: [entry.kernel for entry in CATALOGUE.values()])
+_any_measure = Primitive("switch", lambda: KERNELS)
 
 
 class Measuring(NamedTuple):
-    """A program's arrays, then what it knows of each channel's background, then scratch."""
+    """A program's arrays, then what it knows of each channel's past, then scratch."""
 
     operations: Ints
     numbers: Ints
@@ -23,6 +36,7 @@ class Measuring(NamedTuple):
     outputs: Ints
     good_windows: Ints
     averages: Ints
+    kept: Ints
     series: Ints
     joined: Ints
     narrow: Ints
@@ -40,7 +54,8 @@ def start_measuring(program: Program) -> Measuring:
         outputs=constant(program.outputs),
         good_windows=np.zeros(channels, np.int64),
         averages=np.zeros((channels, len(program.contexts)), np.int64),
-        series=np.zeros(program.series_size, np.int32),
+        kept=np.zeros((channels, program.kept_size), np.int64),
+        series=np.zeros(program.series_size + MOST_LANES, np.int32),  # the last lanes may read past a series
         joined=np.zeros(channels * program.window.length * program.joint, np.int32),
         narrow=np.zeros(program.narrow_size, np.int32),
         wide=np.zeros(program.wide_size, np.int64),
@@ -49,10 +64,19 @@ def start_measuring(program: Program) -> Measuring:
 
 
 @inlined_kernel
-def _operate(m: Measuring, operation: Any, x: Ints) -> int:
+def _operate(m: Measuring, operation: Any, x: Ints, channel: int) -> int:
     table = part(m.tables, operation.table, operation.table_length)
-    arrays = Arrays(x, table, part(m.series, operation.out, len(m.series) - operation.out), m.narrow, m.wide)
+    out = part(m.series, operation.out, len(m.series) - operation.out)
+    samples = part(m.series, operation.samples, operation.samples_length)
+    kept = part(m.kept, channel * m.kept.shape[1] + operation.kept, 0)
+    arrays = Arrays(x, table, out, m.narrow, m.wide, samples, kept)
     return _any_measure(operation.code, arrays, part(m.numbers, operation.numbers, 0))
+
+
+@kernel
+def forget_windows(m: Measuring) -> None:
+    """The next window does not follow on from the last."""
+    clear(part(m.kept, 0, m.kept.size))
 
 
 @kernel
@@ -62,7 +86,7 @@ def measure_rows(rows: Ints, values: Ints, m: Measuring) -> int:
         copy(rows[row], m.series)
         for place in range(len(m.operations)):
             operation = m.operations[place]
-            values[row] = _operate(m, operation, part(m.series, operation.source, operation.length))
+            values[row] = _operate(m, operation, part(m.series, operation.source, operation.length), int64(0))
     return len(rows)
 
 
@@ -86,7 +110,7 @@ def measure_windows(m: Measuring, rings: Ints, start: int, length: int, qualitie
             if operation.joint and channel < len(rings) - 1:
                 continue
             x = part(m.joined, 0, joined) if operation.joint else part(m.series, operation.source, operation.length)
-            value = _operate(m, operation, x) if len(x) else 0
+            value = _operate(m, operation, x, channel) if len(x) else 0
             if operation.value >= 0:
                 for receiver in range(0 if operation.joint else channel, channel + 1):
                     m.values[uint64(receiver), uint64(operation.value)] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)

@@ -8,7 +8,7 @@ from scipy.stats import entropy
 from ictus import IctusError, Pipeline, StreamFormat, measures
 from ictus._detector import Extractor
 from ictus.measures import ONE
-from ictus.measures._entry import CATALOGUE, Arrays, Series
+from ictus.measures._entry import KERNELS, Arrays, Series, run
 from ictus.measures._program import Program
 from ictus.measures._syntax import parse_feature
 from ictus_models import reference
@@ -95,7 +95,7 @@ def test_kernels_stay_inside_the_scratch_that_they_ask_for(feature, length):
     for x in (SIGNALS["24 bits"][:length], np.arange(length), np.arange(length) % 64):
         narrow, wide = np.full(size + 999, guard, np.int32), np.full(program.wide_size + 999, guard, np.int64)
         arrays = Arrays(x.astype(np.int32), table, narrow[:size], narrow[:size], wide[:-999])
-        list(CATALOGUE.values())[operation["code"]].run(arrays, numbers)
+        run(KERNELS[operation["code"]], arrays, numbers)
         assert (narrow[size:] == guard).all()
         assert (wide[-999:] == guard).all()
 

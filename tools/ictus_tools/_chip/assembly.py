@@ -50,7 +50,7 @@ def _runner(model: Model, stream: StreamFormat, preset: str | None) -> Runner:
     for scratch in (engine.network.registers, engine.network.narrowed):
         scratch.fill(0)  # What starts as zeros needs no copy in flash.
     settings, seizure = alarm_settings(model, preset), model.classes.index(SEIZURE)
-    runner = Runner(model.pipeline, stream, settings, engine.network, seizure, windows=1, events=_EVENTS)
+    runner = Runner(model.pipeline, stream, settings, engine.network, seizure, windows=1, events=_EVENTS, sliding=False)
     if runner.all_bytes > _MOST_BYTES:
         raise IctusError(
             f"{model._source}: with this stream it needs {runner.all_bytes >> 10} KiB, and the limit for a "

@@ -7,7 +7,7 @@ import numpy as np
 
 from ictus._detector import Machine
 from ictus._fixed import Ints, flatten
-from ictus.measures import _CATALOGUE
+from ictus.measures import _KERNELS
 
 PUBLIC = (
     "ictus_kernel",
@@ -73,7 +73,7 @@ def freeze(kernels: str, machine: Machine) -> str:
 
     def prune(switch: re.Match[str]) -> str:
         cases = switch[2].splitlines(keepends=True)
-        if len(cases) != len(_CATALOGUE):
+        if len(cases) != len(_KERNELS):
             return switch[0]
         return switch[1] + "".join(case for case in cases if int(case.split()[1].rstrip(",")) in used)
 
