@@ -5,13 +5,16 @@ from typing import Any
 from ictus._classify.layout import AFFINE, TILE, VALUE_LIMIT
 from ictus._fixed import (
     Ints,
+    Lanes,
     any_lane,
     bit_length,
+    inlined_kernel,
     int64,
     kernel,
     lane_count,
     load,
     load_alternate,
+    load_one,
     part,
     product,
     store,
@@ -20,6 +23,15 @@ from ictus._fixed import (
 )
 
 _HALF_TILE = TILE // 2
+
+
+@inlined_kernel
+def _add_pair(even: Lanes, odd: Lanes, inputs: Ints, weights: Ints, first: int) -> tuple[Lanes, Lanes]:
+    for member in range(2):
+        value, row = load_one(inputs, first + member, even), (first + member) * TILE
+        even += product(load_alternate(weights, row, even), value)
+        odd += product(load_alternate(weights, row + 1, even), value)
+    return even, odd
 
 
 @kernel
@@ -46,12 +58,11 @@ def affine(layer: Any, tiles: Ints, numbers: Ints, registers: Ints, narrowed: In
         first, end = int64(tiles[uint64(place)]), int64(tiles[uint64(place + 1)])
         inputs, weights = part(narrowed, first, end - first), part(tiles, place + 2, 0)
         even = odd = half
-        for pair in range(len(inputs) >> 1):
-            for member in range(2):
-                source = 2 * pair + member
-                value = half + inputs[uint64(source)]
-                even += product(load_alternate(weights, source * TILE, half), value)
-                odd += product(load_alternate(weights, source * TILE + 1, half), value)
+        for four in range(len(inputs) >> 2):
+            even, odd = _add_pair(even, odd, inputs, weights, 4 * four)
+            even, odd = _add_pair(even, odd, inputs, weights, 4 * four + 2)
+        if len(inputs) & 2:
+            even, odd = _add_pair(even, odd, inputs, weights, len(inputs) - 2)
         place += 2 + len(inputs) * TILE
         store(sums, 0, even)
         store(sums, _HALF_TILE, odd)

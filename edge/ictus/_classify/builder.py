@@ -97,7 +97,7 @@ class Builder:
             numbers=constant(np.concatenate(self._numbers)),
             outputs=constant(outputs),
             registers=np.zeros(self._registers + 2 * TILE, np.int64),
-            narrowed=np.zeros(max(layers["count"].tolist(), default=0) + 1, np.int64),
+            narrowed=np.zeros(max(layers["count"].tolist(), default=0) + 1, np.int32),
         )
 
 

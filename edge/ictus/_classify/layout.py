@@ -39,4 +39,4 @@ class Network(NamedTuple):
     narrowed: Ints
 
 
-NO_NETWORK = Network(*(np.empty(0, kind) for kind in (LAYER, np.int32, np.int64, np.int32, np.int64, np.int64)))
+NO_NETWORK = Network(*(np.empty(0, kind) for kind in (LAYER, np.int32, np.int64, np.int32, np.int64, np.int32)))

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ictus._fixed.decorator import Ints, Primitive, int32, int64, kernel, uint64
+from ictus._fixed.decorator import Ints, Primitive, int64, kernel, uint64
+from ictus._fixed.vectors import lane_count, load, store, zeros_like
 
 ONE = 1 << 16
 """1.0 in Q16.16."""
@@ -90,13 +91,14 @@ def centre(x: Ints, bits: int, out: Ints) -> int:
     mean = ((total // len(x)) << 16) + ((total % len(x)) << 16) // len(x)
     drop = max(bit_length(max((high << 16) - mean, mean - (low << 16))) - bits, 0)
     offset = ((1 << drop) >> 1) - mean
+    whole = int64(0)
     if drop <= 16:  # The same in 32 bits, where twice as many fit in a vector; what overflows cancels.
-        factor, level = int32(1 << (16 - drop)), int32(offset >> drop)
-        for index in range(len(x)):
-            out[index] = int32(x[index] * factor + level)
-    else:
-        for index in range(len(x)):
-            out[index] = ((x[index] << 16) + offset) >> drop
+        zero = zeros_like(out)
+        whole = len(x) - len(x) % lane_count(zero)
+        for index in range(0, whole, lane_count(zero)):
+            store(out, index, (load(x, index, zero) << (16 - drop)) + (offset >> drop))
+    for index in range(whole, len(x)):
+        out[uint64(index)] = ((x[uint64(index)] << 16) + offset) >> drop
     return 16 - drop
 
 

@@ -145,6 +145,30 @@ def load_alternate(_: Any, array: Any, index: Any, like: Any) -> Any:
 
 
 @intrinsic
+def load_one(_: Any, array: Any, index: Any, like: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        one = builder.load(_place(context, builder, array, values, 1, 32), align=4)
+        pairs = builder.bitcast(_pick(builder, one, one, [0] * 2 * like.count), like.vector)
+        return builder.ashr(builder.shl(pairs, like.vector([32] * like.count)), like.vector([32] * like.count))
+
+    return (like(array, types.int64, like), generate) if array.dtype == types.int32 else None
+
+
+@intrinsic
+def backwards(_: Any, value: Any) -> Any:
+    places = [*reversed(range(value.count))]
+    return value(value), lambda _, builder, __, values: _pick(builder, values[0], values[0], places)
+
+
+@intrinsic
+def as_stored(_: Any, array: Any, value: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return _resized(builder, _resized(builder, values[1], array.dtype.bitwidth), value.element.bitwidth)
+
+    return value(array, value), generate
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
         place = _place(context, builder, array, values, value.count, array.dtype.bitwidth)
@@ -201,6 +225,16 @@ def where(_: Any, condition: Any, a: Any, b: Any) -> Any:
         return builder.select(builder.icmp_signed("!=", values[0], a.vector(None)), *values[1:])
 
     return a(condition, a, b), generate
+
+
+@intrinsic
+def unforeseen(_: Any, condition: Any, a: Any, b: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        chosen = builder.select(builder.icmp_signed("!=", values[0], _WORD(0)), *values[1:])
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return types.int64(types.int64, types.int64, types.int64), generate
 
 
 @intrinsic

@@ -24,6 +24,12 @@ load = Primitive("load")
 load_alternate = Primitive("load_alternate")
 """`load` of every second int32, which costs nothing to widen. It also reads the one after the last."""
 
+load_one = Primitive("load_one")
+"""`load` of the same int32 into every lane."""
+
+as_stored = Primitive("as_stored")
+"""`as_stored(array, value)` drops the bits that `store` would. A product of what fits in int32 is cheaper."""
+
 store = Primitive("store")
 """`store(array, index, value)` drops the bits that the array cannot hold."""
 
@@ -36,6 +42,10 @@ product = Primitive("product")
 part = Primitive("part")
 """`part(array, start, length)`: a flat slice whose bounds are not checked."""
 
+unforeseen = Primitive("unforeseen")
+"""`unforeseen(condition, a, b)` chooses between two int64 without a branch."""
+
+backwards = Primitive("backwards")
 lane_count = Primitive("lane_count")
 where = Primitive("where")
 lane_sum = Primitive("lane_sum")

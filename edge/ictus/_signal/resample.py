@@ -22,11 +22,11 @@ def _weighted_sums(taps: Ints, lines: Ints, start: int) -> tuple[int, int, int]:
             a += product(weights, load_alternate(lines, start + tap, zero))
             b += product(weights, load_alternate(lines, start + stride + tap, zero))
             c += product(weights, load_alternate(lines, start + 2 * stride + tap, zero))
-    weight, newest = int64(taps[uint64(last)]), uint64(start + last)
+    weight, newest = int64(taps[uint64(last)]), part(lines, start + last, 0)
     return (
-        lane_sum(a) + weight * lines[0, newest],
-        lane_sum(b) + weight * lines[1, newest],
-        lane_sum(c) + weight * lines[2, newest],
+        lane_sum(a) + weight * newest[0],
+        lane_sum(b) + weight * newest[uint64(stride)],
+        lane_sum(c) + weight * newest[uint64(2 * stride)],
     )
 
 
@@ -56,9 +56,10 @@ def resample(s: Signal, block: Ints) -> int:
         for output in range(made):
             row = phase if steps == rate_out else (phase * steps + (rate_out >> 1)) // rate_out
             sums = _weighted_sums(part(s.taps, row * width, width), s.line, newest)
+            own = part(s.work, output * s.work.shape[1] + group, TOGETHER)
             for member in range(TOGETHER):
-                if group + member < channels:
-                    s.work[output, uint64(group + member)] = saturate((sums[member] + _HALF) >> TAP_BITS)
+                if member == 0 or group + member < channels:
+                    own[member] = saturate((sums[member] + _HALF) >> TAP_BITS)
             newest, phase = newest + stride + (phase < rest), phase - rest + (rate_out if phase < rest else 0)
     s.clock[0].phase += len(block) * rate_out - made * rate_in
     return made

@@ -14,10 +14,15 @@ from ictus._fixed import (
     Ints,
     int64,
     kernel,
+    lane_count,
+    lane_sum,
+    load,
     log2,
     log_to_feature,
     part,
     ratio,
+    uint64,
+    zeros,
 )
 from ictus.measures._centred import CENTRED, unpack_centred
 from ictus.measures._direct import Value, measure
@@ -26,10 +31,13 @@ from ictus.measures._entry import Series, Setup, entry, need_samples
 
 @kernel
 def _travel(x: Ints) -> int:
-    later = part(x, 1, len(x) - 1)
-    total = int64(0)
-    for t in range(len(later)):
-        total += abs(int64(later[t]) - x[t])
+    zero = steps = zeros(0)
+    most = (len(x) - 1) & -lane_count(zero)
+    for t in range(0, most, lane_count(zero)):
+        steps += abs(load(x, t + 1, zero) - load(x, t, zero))
+    total = lane_sum(steps)
+    for t in range((len(x) - 1) & (lane_count(zero) - 1)):
+        total += abs(int64(x[uint64(most + t + 1)]) - x[uint64(most + t)])
     return total
 
 

@@ -20,7 +20,9 @@ Value = Any
 """An int or, with an `axis`, an int64 array."""
 
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
-_KEPT_SCRATCH = 1 << 14
+_KEPT_SCRATCH = 1 << 15
+_LONGEST_BOUND = 1 << 13
+"""Up to this length, the kept scratch is enough for any measure that only compares."""
 
 
 class _Scratch(local):
@@ -67,26 +69,29 @@ def rows_along(x: ArrayLike, axis: int) -> tuple[NDArray[Any], tuple[int, ...]]:
     return _whole_numbers(array.reshape(-1, array.shape[-1])), array.shape[:-1]
 
 
-@lru_cache(maxsize=256, typed=True)
-def _prepared(name: str, length: int, _thread: int, *parameters: int) -> tuple[Callable[..., int], tuple[Any, ...]]:
-    """What to call with a series, and the further arguments."""
+def _with_scratch(name: str, length: int, *parameters: int) -> tuple[Any, ...]:
+    """A kernel, and its arguments after the series."""
     entry = CATALOGUE[name]
     setup = entry.prepare(Series(length), *parameters)
-    kernel, numbers = entry.kernel.compiled, numbers_for(entry.kernel, setup)
-    count = 1 + ("wide" in entry.kernel.parameters)
-    if max(setup.narrow, setup.wide) > _KEPT_SCRATCH:
-        return lambda series: kernel(series, *scratch(setup.narrow, setup.wide)[:count], *numbers), ()
-    return kernel, (*_scratch.pair[:count], *numbers)
+    arrays = scratch(setup.narrow, setup.wide)[: 1 + ("wide" in entry.kernel.parameters)]
+    return entry.kernel, *arrays, *numbers_for(entry.kernel, setup)
 
 
-def compare_only(name: str, x: ArrayLike, axis: int | None, *parameters: int) -> Value:
+@lru_cache(maxsize=256, typed=True)
+def _bound(name: str, length: int, _thread: int, *parameters: int) -> Callable[[tuple[Any]], int]:
+    kernel, *fixed = _with_scratch(name, length, *parameters)
+    return bind(kernel, [np.empty(0, _INT32)], *fixed)
+
+
+def compare_only(name: str, x: Any, axis: int | None, *parameters: int) -> Value:
     """The short way to a kernel that only compares samples, and so takes one series at any width."""
     if axis is not None:
         keys = CATALOGUE[name].prepare.__code__.co_varnames[1:]
         return measure(name, x, 1.0, axis, **dict(zip(keys, parameters, strict=False)))
-    is_ready = type(x) is np.ndarray and x.dtype is _INT32 and x.ndim == 1 and x.flags.carray
-    series: Any = x if is_ready and 0 < x.size <= MAX_SAMPLES else integers(x)  # type: ignore[union-attr]
-    kernel, rest = _prepared(name, len(series), get_ident(), *parameters)
+    if type(x) is np.ndarray and x.dtype is _INT32 and x.ndim == 1 and x.flags.carray and 0 < len(x) <= _LONGEST_BOUND:
+        return _bound(name, len(x), get_ident(), *parameters)((x,))
+    series = integers(x)
+    kernel, *rest = _with_scratch(name, len(series), *parameters)
     return kernel(series, *rest)
 
 

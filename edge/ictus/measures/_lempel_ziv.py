@@ -27,6 +27,7 @@ from ictus._fixed import (
     store,
     uint32,
     uint64,
+    unforeseen,
     zeros,
 )
 from ictus.measures._direct import Value, compare_only, integers, rows_along, scratch
@@ -41,12 +42,17 @@ _LANE_NUMBERS = np.arange(_MEDIUM, dtype=np.int64)
 
 
 @inlined_kernel
+def _or_anywhere(ended: int, places: int) -> int:
+    return unforeseen(ended, -1, places)
+
+
+@inlined_kernel
 def _take(row: Ints, word: int, bit: int, ends: tuple[int, int, int, int]) -> tuple[tuple[int, int, int, int], int]:
-    """From where the phrase's next symbol may stand: the same for the one after it, and -1 if the phrase ends here."""
+    """From where the phrase's next symbol may stand: the same for the one after it, and 1 if the phrase ends here."""
     a, b, c, d = ends[0] & row[0], ends[1] & row[1], ends[2] & row[2], ends[3] & row[3]
     row[word] |= bit
-    ended = -int64((a | b) | (c | d) == 0)
-    return (d << 1 | ended, a | ended, b | ended, c | ended), ended
+    ended = int64((a | b) | (c | d) == 0)
+    return (_or_anywhere(ended, d << 1), _or_anywhere(ended, a), _or_anywhere(ended, b), _or_anywhere(ended, c)), ended
 
 
 @kernel
@@ -57,16 +63,16 @@ def _count_short(symbols: Ints, masks: Ints) -> int:
     """
     clear(part(masks, 0, _SHORT * _FEW_KINDS))
     anywhere, whole = int64(-1), len(symbols) >> 2
-    ends, phrases, ended, bit = (anywhere, anywhere, anywhere, anywhere), int64(0), anywhere, int64(1)
+    ends, phrases, ended, bit = (anywhere, anywhere, anywhere, anywhere), int64(0), int64(1), int64(1)
     for place in range(whole):
         for word in range(_SHORT):
             ends, ended = _take(part(masks, _SHORT * symbols[uint64(_SHORT * place + word)], 0), word, bit, ends)
-            phrases -= ended
+            phrases += ended
         bit <<= 1
     for word in range(len(symbols) & 3):
         ends, ended = _take(part(masks, _SHORT * symbols[uint64(_SHORT * whole + word)], 0), word, bit, ends)
-        phrases -= ended
-    return phrases + 1 + ended
+        phrases += ended
+    return phrases + 1 - ended
 
 
 @kernel

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from ictus._checks import whole
 from ictus._fixed import (
     Ints,
+    Lanes,
     clear,
     histogram_entropy,
+    inlined_kernel,
     int32,
     int64,
     kernel,
@@ -32,6 +34,13 @@ _PAIR_ROW = 24
 _LONG = 2048
 
 
+@inlined_kernel
+def _fourth_order(x: Ints, delay: int, zero: Lanes) -> Lanes:
+    a, b, c, d = load(x, 0, zero), load(x, delay, zero), load(x, 2 * delay, zero), load(x, 3 * delay, zero)
+    first = (b < a) + (c < a) + (d < a)
+    return ((first + (first << 1) + (c < b) + (d < b)) << 1) + (d < c)
+
+
 @kernel
 def find_patterns(x: Ints, order: int, delay: int, symbols: Ints) -> int:
     """Fill `symbols` with the Lehmer code of each vector, and return how many codes there can be: order!.
@@ -42,12 +51,9 @@ def find_patterns(x: Ints, order: int, delay: int, symbols: Ints) -> int:
     zero = zeros_like(x)
     lanes = lane_count(zero)
     if order == 4 and count >= lanes:  # the usual order, in one pass
-        second, third, fourth = part(x, delay, 0), part(x, 2 * delay, 0), part(x, 3 * delay, 0)
-        for block in range((count + lanes - 1) // lanes):
-            t = min(block * lanes, count - lanes)
-            a, b, c, d = load(x, t, zero), load(second, t, zero), load(third, t, zero), load(fourth, t, zero)
-            first = (b < a) + (c < a) + (d < a)
-            store(symbols, t, ((first + (first << 1) + (c < b) + (d < b)) << 1) + (d < c))
+        for block in range(count // lanes):
+            store(symbols, block * lanes, _fourth_order(part(x, block * lanes, 0), delay, zero))
+        store(symbols, count - lanes, _fourth_order(part(x, count - lanes, 0), delay, zero))
         return 24
     if order == 3 and count >= lanes:
         for block in range((count + lanes - 1) // lanes):
@@ -92,7 +98,7 @@ def shared_patterns(parameters: dict[str, int]) -> Stage:
 
 def histogram_room(length: int, order: int) -> int:
     kinds = math.factorial(order)
-    return _PAIR_ROW * (kinds + 1) if kinds <= _PAIR_ROW and length >= _LONG else 4 * kinds
+    return _PAIR_ROW * (kinds + 1) if order == 4 and length >= _LONG else 4 * kinds
 
 
 def ordinal_patterns(x: ArrayLike, order: int, delay: int = 1) -> NDArray[np.int32]:
@@ -127,23 +133,25 @@ def _count_singly(symbols: Ints, kinds: int, counts: Ints) -> None:
 
 
 @kernel
-def _count_in_pairs(symbols: Ints, kinds: int, counts: Ints) -> None:
-    """One increment counts a symbol from each half, in a table whose rows and columns are then summed."""
-    half = len(symbols) >> 1
-    table, later = part(counts, _PAIR_ROW, _PAIR_ROW * kinds), part(symbols, half, half)
-    clear(part(counts, 0, _PAIR_ROW * (kinds + 1)))
-    if len(symbols) & 1:
-        counts[symbols[2 * half]] += 1
-    for t in range(half):
-        symbols[t] = symbols[t] * _PAIR_ROW + later[t]
+def _count_in_pairs(x: Ints, delay: int, pairs: Ints, counts: Ints) -> None:
+    """For order 4: one increment counts a pattern from each half, in a table whose rows and columns are then summed."""
+    half, zero = (len(x) - 3 * delay) >> 1, zeros_like(x)
+    table = part(counts, _PAIR_ROW, _PAIR_ROW * _PAIR_ROW)
+    clear(part(counts, 0, _PAIR_ROW * (_PAIR_ROW + 1)))
+    if (len(x) - 3 * delay) & 1:
+        counts[lane_sum(_fourth_order(part(x, 2 * half, 0), delay, zeros(1)))] += 1
+    for block in range((half + lane_count(zero) - 1) // lane_count(zero)):
+        t = min(block * lane_count(zero), half - lane_count(zero))
+        first, second = _fourth_order(part(x, t, 0), delay, zero), _fourth_order(part(x, half + t, 0), delay, zero)
+        store(pairs, t, first * _PAIR_ROW + second)
     eighth = half >> 3
     for t in range(eighth):
         for piece in range(8):
-            table[uint32(symbols[uint64(piece * eighth + t)])] += 1
+            table[uint32(pairs[uint64(piece * eighth + t)])] += 1
     for t in range(8 * eighth, half):
-        table[symbols[t]] += 1
+        table[pairs[t]] += 1
     columns = zeros(_PAIR_ROW)
-    for kind in range(kinds):
+    for kind in range(_PAIR_ROW):
         row = load(table, kind * _PAIR_ROW, columns)
         columns += row
         counts[kind] += lane_sum(row)
@@ -157,12 +165,12 @@ def pattern_entropy(x: Ints, narrow: Ints, order: int, delay: int) -> int:
     Counts are exact; the quotient rounds to nearest. Cannot overflow.
     """
     count = len(x) - (order - 1) * delay
-    symbols = narrow[:count]
-    kinds = find_patterns(x, order, delay, symbols)
-    counts = part(narrow, count, 0)
-    if kinds <= _PAIR_ROW and count >= _LONG:
-        _count_in_pairs(symbols, kinds, counts)
+    symbols, counts = part(narrow, 0, count), part(narrow, count, 0)
+    if order == 4 and count >= _LONG:
+        kinds = int64(_PAIR_ROW)
+        _count_in_pairs(x, delay, symbols, counts)
     else:
+        kinds = find_patterns(x, order, delay, symbols)
         _count_singly(symbols, kinds, counts)
     return ratio(histogram_entropy(part(counts, 0, kinds)), log2(kinds))
 

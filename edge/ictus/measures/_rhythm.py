@@ -36,8 +36,8 @@ def _correlate(earlier: Ints, later: Ints, sums: Ints) -> None:
     step = 2 * lane_count(zero)
     for lag in range(0, len(sums), 8):  # eight lags share each load
         a = b = c = d = e = f = g = h = zero
-        for group in range((min(len(earlier), len(later) - lag) + step - 1) // step):
-            for odd in range(2):
+        for odd in range(2):
+            for group in range((min(len(earlier), len(later) - lag) + step - 1) // step):
                 now, on = load_alternate(earlier, group * step + odd, zero), part(later, group * step + odd + lag, 0)
                 a, b = a + product(now, load_alternate(on, 0, zero)), b + product(now, load_alternate(on, 1, zero))
                 c, d = c + product(now, load_alternate(on, 2, zero)), d + product(now, load_alternate(on, 3, zero))

@@ -13,6 +13,8 @@ from ictus._fixed import (
     MOST_LANES,
     ONE,
     Ints,
+    as_stored,
+    backwards,
     bit_length,
     centre,
     int32,
@@ -20,6 +22,7 @@ from ictus._fixed import (
     kernel,
     lane_count,
     load,
+    load_alternate,
     part,
     product,
     store,
@@ -66,26 +69,23 @@ def _powers(samples: Ints, table: Ints, half: int, drop: int, work: Ints, powers
     room, zero = half + _SLACK, zeros(0)
     taper, cosines, sines, reversed_place = table, table[2 * half :], table[3 * half :], table[4 * half :]
     real, imaginary = work[:room], work[room : 2 * room]
-    for t in range(half):
-        even, odd = uint64(2 * t), uint64(2 * t + 1)
-        real[t] = (int64(samples[even]) * taper[even] + _HALF) >> _TABLE_BITS
-        imaginary[t] = (int64(samples[odd]) * taper[odd] + _HALF) >> _TABLE_BITS
+    for t in range(0, half, lane_count(zero)):
+        for odd, target in ((0, real), (1, imaginary)):
+            tapered = product(load_alternate(samples, 2 * t + odd, zero), load_alternate(taper, 2 * t + odd, zero))
+            store(target, t, (tapered + _HALF) >> _TABLE_BITS)
     mixed_real, mixed_imaginary, real, imaginary = _transform(
         real, imaginary, work[2 * room : 3 * room], work[3 * room : 4 * room], half, table[5 * half :]
     )
     for k in range(half):
         real[k], imaginary[k] = mixed_real[uint64(reversed_place[k])], mixed_imaginary[uint64(reversed_place[k])]
     real[half], imaginary[half] = real[0], imaginary[0]
-    mirror_real, mirror_imaginary = mixed_real, mixed_imaginary
-    for k in range(half):
-        mirror_real[k] = real[uint64(half - k)]
-    for k in range(half):
-        mirror_imaginary[k] = imaginary[uint64(half - k)]
     for k in range(0, half, lane_count(zero)):
         a, b, cosine = load(real, k, zero), load(imaginary, k, zero), load(cosines, k, zero)
-        c, d, sine = load(mirror_real, k, zero), load(mirror_imaginary, k, zero), load(sines, k, zero)
-        twice_real = (a + c + (((b + d) * cosine + (c - a) * sine) >> _TABLE_BITS)) >> drop
-        twice_imaginary = (b - d + (((c - a) * cosine - (b + d) * sine) >> _TABLE_BITS)) >> drop
+        mirror, sine = half - k + 1 - lane_count(zero), load(sines, k, zero)
+        c, d = backwards(load(real, mirror, zero)), backwards(load(imaginary, mirror, zero))
+        odd_real, odd_imaginary = as_stored(work, b + d), as_stored(work, c - a)
+        twice_real = (a + c + ((odd_real * cosine + odd_imaginary * sine) >> _TABLE_BITS)) >> drop
+        twice_imaginary = (b - d + ((odd_imaginary * cosine - odd_real * sine) >> _TABLE_BITS)) >> drop
         store(powers, k, product(twice_real, twice_real) + product(twice_imaginary, twice_imaginary))
 
 
@@ -143,7 +143,7 @@ def _prepare_spectrum(series: Series) -> Setup:
     work = 4 * (half + _SLACK)
     return Setup(
         {"half": half, "log_offset": round(offset * ONE)},
-        narrow=2 * half + work * (half <= _MOST_IN_INT32),
+        narrow=2 * half + (work if half <= _MOST_IN_INT32 else 1),
         wide=half + (MOST_LANES if half <= _MOST_IN_INT32 else work),
         table=np.concatenate([*scaled[:4], reversed_places, *scaled[4:]]),
         result=series._replace(length=half + 2),

@@ -64,13 +64,12 @@ def start_measuring(program: Program) -> Measuring:
 
 
 @inlined_kernel
-def _operate(m: Measuring, operation: Any, x: Ints, channel: int) -> int:
+def _arrays(m: Measuring, operation: Any, x: Ints, channel: int) -> Arrays:
     table = part(m.tables, operation.table, operation.table_length)
     out = part(m.series, operation.out, len(m.series) - operation.out)
     samples = part(m.series, operation.samples, operation.samples_length)
     kept = part(m.kept, channel * m.kept.shape[1] + operation.kept, 0)
-    arrays = Arrays(x, table, out, m.narrow, m.wide, samples, kept)
-    return _any_measure(operation.code, arrays, part(m.numbers, operation.numbers, 0))
+    return Arrays(x, table, out, m.narrow, m.wide, samples, kept)
 
 
 @kernel
@@ -86,7 +85,8 @@ def measure_rows(rows: Ints, values: Ints, m: Measuring) -> int:
         copy(rows[row], m.series)
         for place in range(len(m.operations)):
             operation = m.operations[place]
-            values[row] = _operate(m, operation, part(m.series, operation.source, operation.length), int64(0))
+            arrays = _arrays(m, operation, part(m.series, operation.source, operation.length), int64(0))
+            values[row] = _any_measure(operation.code, arrays, part(m.numbers, operation.numbers, 0))
     return len(rows)
 
 
@@ -110,10 +110,14 @@ def measure_windows(m: Measuring, rings: Ints, start: int, length: int, qualitie
             if operation.joint and channel < len(rings) - 1:
                 continue
             x = part(m.joined, 0, joined) if operation.joint else part(m.series, operation.source, operation.length)
-            value = _operate(m, operation, x, channel) if len(x) else 0
+            arrays, numbers = _arrays(m, operation, x, channel), part(m.numbers, operation.numbers, 0)
+            # Called from here, since a kernel around it would clear a slot for every case at each call.
+            value = _any_measure(operation.code, arrays, numbers) if len(x) else 0
             if operation.value >= 0:
-                for receiver in range(0 if operation.joint else channel, channel + 1):
-                    m.values[uint64(receiver), uint64(operation.value)] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)
+                value = m.values[channel, uint64(operation.value)] = min(max(value, -FEATURE_LIMIT), FEATURE_LIMIT)
+                if operation.joint:
+                    for receiver in range(channel):
+                        m.values[receiver, uint64(operation.value)] = value
     add_context(m.contexts, m.values, qualities, m.averages, m.good_windows)
     for channel in range(len(rings)):
         for feature in range(len(m.outputs)):
