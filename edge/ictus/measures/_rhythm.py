@@ -5,8 +5,10 @@ from numpy.typing import ArrayLike
 from ictus._fixed import (
     MOST_LANES,
     Ints,
+    Lanes,
     clear,
     copy,
+    inlined_kernel,
     int64,
     kernel,
     lane_count,
@@ -23,26 +25,33 @@ from ictus.measures._centred import CENTRED, unpack_centred
 from ictus.measures._direct import Value, measure
 from ictus.measures._entry import Series, Setup, entry, samples_in, slides, sliding
 
-_PADDING = 2 * MOST_LANES + 8
+_GROUP = 2 * MOST_LANES
+_PADDING = _GROUP + 8
+
+
+@inlined_kernel
+def _times(now: Lanes, later: Ints, lag: int) -> Lanes:
+    return product(now, load_alternate(later, lag, now))
 
 
 @kernel
 def _correlate(earlier: Ints, later: Ints, sums: Ints) -> None:
     """Sum `earlier[t] * later[t + lag]` in int64, for a multiple of eight lags.
 
-    Reads on to a multiple of twice the lanes, so `earlier` has such a length, or zeros follow `later`.
+    Reads on to a multiple of `_GROUP`, so `earlier` has such a length, or zeros follow `later`.
     """
     zero = zeros(0)
-    step = 2 * lane_count(zero)
     for lag in range(0, len(sums), 8):  # eight lags share each load
         a = b = c = d = e = f = g = h = zero
         for odd in range(2):
-            for group in range((min(len(earlier), len(later) - lag) + step - 1) // step):
-                now, on = load_alternate(earlier, group * step + odd, zero), part(later, group * step + odd + lag, 0)
-                a, b = a + product(now, load_alternate(on, 0, zero)), b + product(now, load_alternate(on, 1, zero))
-                c, d = c + product(now, load_alternate(on, 2, zero)), d + product(now, load_alternate(on, 3, zero))
-                e, f = e + product(now, load_alternate(on, 4, zero)), f + product(now, load_alternate(on, 5, zero))
-                g, h = g + product(now, load_alternate(on, 6, zero)), h + product(now, load_alternate(on, 7, zero))
+            for group in range((min(len(earlier), len(later) - lag) + _GROUP - 1) // _GROUP):
+                for piece in range(MOST_LANES // lane_count(zero)):
+                    t = group * _GROUP + 2 * lane_count(zero) * piece + odd
+                    now, on = load_alternate(earlier, t, zero), part(later, t + lag, 0)
+                    a, b = a + _times(now, on, 0), b + _times(now, on, 1)
+                    c, d = c + _times(now, on, 2), d + _times(now, on, 3)
+                    e, f = e + _times(now, on, 4), f + _times(now, on, 5)
+                    g, h = g + _times(now, on, 6), h + _times(now, on, 7)
         own = part(sums, lag, 8)
         own[0], own[1], own[2], own[3] = lane_sum(a), lane_sum(b), lane_sum(c), lane_sum(d)
         own[4], own[5], own[6], own[7] = lane_sum(e), lane_sum(f), lane_sum(g), lane_sum(h)
@@ -112,7 +121,7 @@ def _prepare_rhythmicity(series: Series, seconds: float = 0.5) -> Setup:
     room = padded(lags + 1)
     setup = Setup({"lags": lags, "hop": series.hop}, series.length + _PADDING, room, source=CENTRED)
     sums_fit = 2 * series.bits + series.length.bit_length() <= 64
-    if slides(series, room) and series.hop % (2 * MOST_LANES) == 0 and sums_fit:
+    if slides(series, room) and series.hop % _GROUP == 0 and sums_fit:
         return setup._replace(sliding=_sliding_rhythmicity, kept=1 + room)
     return setup
 
