@@ -68,10 +68,10 @@ class Decider:
             raise ValueError(f"{len(self._channels)} channels, and scores of the shape {scores.shape}")
         smoothed = np.empty(len(times), np.int32)
         ticks = np.rint(times * self._rate_hz).astype(np.int64)
-        columns = ticks, np.array(scores, np.int32, order="C"), np.array(qualities, np.int8, order="C"), smoothed
+        scores, qualities = np.array(scores, np.int32, order="C"), np.array(qualities, np.int8, order="C")
         events, done = [], 0
         while done < len(times):
-            done += self._decide(tuple(column[done:] for column in columns))
+            done += self._decide((ticks[done:], scores[done:], qualities[done:], smoothed[done:]))
             events += self.take_events()
         return events, smoothed
 

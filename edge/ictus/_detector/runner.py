@@ -20,6 +20,8 @@ from ictus.measures import _start_measuring
 NO_COUNTS = np.empty(0, np.int32)
 
 _BATCH_WINDOWS = 16
+_FASTEST_SLIDING_HZ = 512
+"""Beyond this the filters take much of the time and of the memory, so sliding is not worth its sums."""
 
 
 class Runner:
@@ -40,7 +42,7 @@ class Runner:
         montage = derive_montage(stream.labels)
         self.channels = tuple(derivation.label for derivation in montage)
         self.decider = Decider(alarm, pipeline.window_s, self.channels, stream.rate_hz, events)
-        shape = windows, len(montage)
+        shape, sliding = (windows, len(montage)), sliding and stream.rate_hz <= _FASTEST_SLIDING_HZ
         self.machine = Machine(
             now=np.zeros(1, np.int64),
             signal=start_signal(pipeline, stream, montage),
