@@ -114,6 +114,9 @@ def test_one_command_gives_seeds_data_sets_and_ablations(cli, tmp_path):
     assert figures["seeds"]["0"] == figures["unseen"]["total"] and list(figures["seeds"]) == ["0", "1"]
     assert sorted(figures["left_out_datasets"]["folds"]) == [["elsewhere"], ["here"], ["there"]]
     assert len(figures["ablations"]["line-length"]["found_in_time_by_seed"]["balanced"]) == 2
+    for variant in figures["ablations"].values():
+        pairs = zip(variant["patients_share_by_seed"], variant["found_in_time_by_seed"]["balanced"], strict=True)
+        assert all((share == 1) == (found == variant["seizures"]) and 0 <= share <= 1 for share, found in pairs)
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import Any
 
-from ictus import IctusError, Model
+from ictus import AlarmSettings, IctusError, Model
 from ictus_models._cases import Case, dataset_folds, subject_folds
 from ictus_models._personal import draw_strangers, general_of
 from ictus_models._recipes import ENTROPIES, Recipe, ablations
-from ictus_models._scoring import DEFAULT_PRESET, THRESHOLDS, Tally, choose_presets, tally_at
+from ictus_models._scoring import DEFAULT_PRESET, THRESHOLDS, Scored, Tally, choose_presets, tally_at
 from ictus_models._training import Material, Trained, Trainer
 from ictus_tools._evaluate.evaluation import Evaluation, Result, run_models
 from ictus_tools._evaluate.figures import Figures, by_dataset, tally_figures, total_of
@@ -17,6 +18,13 @@ from ictus_tools._evaluate.personal import HEADLINE, PersonalTrials, Unseen
 
 def _each_fold(trainer: Trainer) -> list[frozenset[int]]:
     return [frozenset({fold}) for fold in range(len(trainer.folds))]
+
+
+def _mean_share_found(scored: Sequence[Scored], alarm: AlarmSettings, threshold: float) -> float:
+    """Each patient counts once, however many seizures they have."""
+    patients = sorted({case.subject for case, _ in scored if case.seizures})
+    own = (tally_at([pair for pair in scored if pair[0].subject == name], alarm, threshold) for name in patients)
+    return fmean(total.found_in_time / max(total.seizures, 1) for total in own)
 
 
 class Study:
@@ -76,13 +84,15 @@ class Study:
 
     def _at_equal_false_alarms(self, trainers: Sequence[Trainer]) -> Figures:
         totals: list[dict[str, Tally]] = []
+        shares, preset = [], self._preset or DEFAULT_PRESET
         for trainer in trainers:
             runs, alarm = self._runs(self._folds, trainer.fitted(_each_fold(trainer))), trainer.material.recipe.alarm
             scored = list(zip([case for _, case in runs], trainer.material.traces.outcomes(runs), strict=True))
             presets = choose_presets(scored, replace(alarm, threshold=THRESHOLDS[-1]))
             totals.append({name: tally_at(scored, alarm, threshold) for name, threshold in presets.items()})
+            shares.append(_mean_share_found(scored, alarm, presets[preset]))
         found = {name: [total[name].found_in_time for total in totals] for name in totals[0]}
-        return tally_figures(totals[0][self._preset or DEFAULT_PRESET]) | {"found_in_time_by_seed": found}
+        return tally_figures(totals[0][preset]) | {"found_in_time_by_seed": found, "patients_share_by_seed": shares}
 
     def personal(self, *, strangers: bool) -> PersonalTrials:
         return self._trials(self._first, strangers=strangers)

@@ -71,7 +71,8 @@ def comparisons_of(figures: Figures) -> Iterator[tuple[Rows, str]]:
     if "ablations" in figures:
         remark = (
             "Seizures found in time with subjects left out: mean (range) over the seeds. So that variants compare, "
-            "each has the thresholds that spend a preset's false alarms on these very scores."
+            "each has the thresholds that spend a preset's false alarms on these very scores. The last column is the "
+            "mean of each patient's share, at the chosen preset."
         )
         yield _ablation_rows(figures["ablations"]), remark
     for method, pair in figures.get("personal", {}).items():
@@ -88,9 +89,11 @@ def comparisons_of(figures: Figures) -> Iterator[tuple[Rows, str]]:
 
 
 def _ablation_rows(ablations: Figures) -> Rows:
-    found = {name: figures["found_in_time_by_seed"] for name, figures in ablations.items()}
-    cells = ([name, *(f"{fmean(n):.1f} ({min(n)}-{max(n)})" for n in by.values())] for name, by in found.items())
-    return [["recipe", *next(iter(found.values()))], *cells]
+    rows = [["recipe", *next(iter(ablations.values()))["found_in_time_by_seed"], "% by patient"]]
+    for name, figures in ablations.items():
+        columns = *figures["found_in_time_by_seed"].values(), [100 * s for s in figures["patients_share_by_seed"]]
+        rows.append([name, *(f"{fmean(n):.1f} ({min(n):.0f}-{max(n):.0f})" for n in columns)])
+    return rows
 
 
 def _curve_rows(pair: Figures) -> Rows:
