@@ -20,7 +20,7 @@ Weighted = tuple[Table, NDArray[np.float64]]
 
 _FIRST_S = 60
 _HALF_WEIGHT_S = 12
-_ICTAL_ONE_IN = 5
+_ICTAL_ONE_IN, _ICTAL_LEAST = 9, 2
 _FULL_MONTAGE = 4
 _EASY_ROW = 0.02
 _NEAR_PEAK = 0.05
@@ -49,14 +49,15 @@ class Heard:
         return replace(self, case=replace(self.case, seizures=kept, unjudged=[*self.case.unjudged, *hidden]))
 
     def seizure_rows(self, seizure: Span) -> Weighted:
-        """Its first minute, on the fifth of the channels that look most ictal. Early windows weigh most."""
+        """Its first minute, on the most ictal channels, as many as pooling takes. Early windows weigh most."""
         (onset, offset), trace = seizure, self.trace
         since = trace.times - onset
         first = min(0.75 * trace.window_s, offset - onset)
         windows = (since >= first) & (since <= min(max(offset - onset + 0.5, trace.window_s), _FIRST_S))
         good = trace.good & windows[:, None]
         ranked = np.argsort(-(expit(self.logits) * good).sum(axis=0), kind="stable")
-        good[:, ranked[math.ceil(len(ranked) / _ICTAL_ONE_IN) :]] = False
+        taken = max(math.ceil(len(ranked) / _ICTAL_ONE_IN), min(_ICTAL_LEAST, len(ranked) // 2))
+        good[:, ranked[taken:]] = False
         weights = 1 / (1 + (since[good.nonzero()[0]] / _HALF_WEIGHT_S) ** 2)
         return trace.features[good], weights / weights.sum() * min(len(ranked), _FULL_MONTAGE)
 

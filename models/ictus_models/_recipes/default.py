@@ -63,7 +63,7 @@ _SUSTAINED = (
     "difference | asymmetry",
     "steadiness(parts=4)",
 )
-_EVOLVING = (_FREQUENCY, "line_length")
+_EVOLVING = (_FREQUENCY, "line_length", *(f"band_power{band}" for band in _BANDS[1:]))
 _AGAINST_BACKGROUND = (
     "power",
     "line_length",
@@ -90,7 +90,7 @@ def _logistic(_seed: int) -> Steps:
 
 # Training data is poor in jaw clenching and walking, which reach 0.6; so the threshold stays above that.
 _ALARM = AlarmSettings(
-    threshold=0.65, channel_smoothing=3, smoothing=5, resting_score=0.5, persistence=1, release_share=0.75
+    threshold=0.65, channel_smoothing=2, smoothing=6, resting_score=0.5, persistence=1, release_share=0.75
 )
 
 DEFAULT = Recipe(
