@@ -56,6 +56,7 @@ from ictus._fixed.vectors import (
     load,
     load_alternate,
     load_one,
+    lowered,
     padded,
     part,
     product,

@@ -96,6 +96,11 @@ def _resized(builder: Any, value: Any, bits: int) -> Any:
     return resize(value, ir.VectorType(ir.IntType(bits), value.type.count))
 
 
+def _low_halves(builder: Any, pairs: Any, like: Lanes) -> Any:
+    half = like.vector([32] * like.count)
+    return builder.ashr(builder.shl(builder.bitcast(pairs, like.vector), half), half)
+
+
 def _place(context: Any, builder: Any, kind: Any, values: Any, count: int, bits: int) -> Any:
     start = builder.gep(context.make_array(kind)(context, builder, values[0]).data, [values[1]], inbounds=True)
     return builder.bitcast(start, ir.VectorType(ir.IntType(bits), count).as_pointer())
@@ -148,8 +153,7 @@ def load_alternate(_: Any, array: Any, index: Any, like: Any) -> Any:
 def load_one(_: Any, array: Any, index: Any, like: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         one = builder.load(_place(context, builder, array, values, 1, 32), align=4)
-        pairs = builder.bitcast(_pick(builder, one, one, [0] * 2 * like.count), like.vector)
-        return builder.ashr(builder.shl(pairs, like.vector([32] * like.count)), like.vector([32] * like.count))
+        return _low_halves(builder, _pick(builder, one, one, [0] * 2 * like.count), like)
 
     return (like(array, types.int64, like), generate) if array.dtype == types.int32 else None
 
@@ -166,6 +170,18 @@ def as_stored(_: Any, array: Any, value: Any) -> Any:
         return _resized(builder, _resized(builder, values[1], array.dtype.bitwidth), value.element.bitwidth)
 
     return value(array, value), generate
+
+
+@intrinsic
+def lowered(_: Any, value: Any, bits: Any, limit: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        halves = Lanes(2 * value.count, 32)
+        shifted = builder.lshr(values[0], _spread(context, builder, values[1], bits, value))
+        bound = _spread(context, builder, values[2], limit, halves)
+        least = _choose(">")(builder, builder.bitcast(shifted, halves.vector), builder.neg(bound))
+        return _low_halves(builder, _choose("<")(builder, least, bound), value)
+
+    return value(value, bits, limit), generate
 
 
 @intrinsic

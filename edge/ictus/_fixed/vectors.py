@@ -30,6 +30,9 @@ load_one = Primitive("load_one")
 as_stored = Primitive("as_stored")
 """`as_stored(array, value)` drops the bits that `store` would. A product of what fits in int32 is cheaper."""
 
+lowered = Primitive("lowered")
+"""`lowered(value, bits, limit)`: `value >> bits`, which must fit in int32, saturated. Up to 32 bits go."""
+
 store = Primitive("store")
 """`store(array, index, value)` drops the bits that the array cannot hold."""
 

@@ -1,6 +1,6 @@
 """Second-order filter sections: the mains notch and the band-pass."""
 
-from ictus._fixed import Ints, Lanes, kernel, lane_count, load, product, store, zeros
+from ictus._fixed import Ints, Lanes, kernel, lane_count, load, lowered, product, store, zeros
 from ictus._signal.layout import BIQUAD_BITS
 
 _LIMIT = 1 << 28
@@ -16,8 +16,9 @@ def saturate(sample: Lanes) -> Lanes:
 def biquad(x: Ints, out: Ints, columns: int, section: Ints, state: Ints) -> None:
     """Filter `columns` of `x` into `out`, which may be `x`. `section`: b0, b1, b2, a1, a2 in Q28, in every lane.
 
-    Accumulates exactly in int64 and saturates. What rounding down leaves over is carried to the next sample, so that a
-    low corner frequency has no dead band. `state` holds what is already known of the next two sums.
+    Accumulates exactly in int64 and saturates; the coefficients' sizes sum to at most 7, so a result fits in int32 even
+    before that. What rounding down leaves over is carried to the next sample, so that a low corner frequency has no
+    dead band. `state` holds what is already known of the next two sums.
     """
     zero, width = zeros(0), x.shape[1]
     for first in range(0, columns, lane_count(zero)):
@@ -28,7 +29,7 @@ def biquad(x: Ints, out: Ints, columns: int, section: Ints, state: Ints) -> None
             a1, a2 = load(section[3], 0, zero), load(section[4], 0, zero)
             sample = load(x, t * width + first, zero)
             total = product(b0, sample) + sooner
-            y = min(max(total, -_LIMIT << BIQUAD_BITS), _LIMIT << BIQUAD_BITS) >> BIQUAD_BITS
+            y = lowered(total, BIQUAD_BITS, _LIMIT)
             sooner = product(b1, sample) + later + (total & ((1 << BIQUAD_BITS) - 1)) - product(a1, y)
             later = product(b2, sample) - product(a2, y)
             store(out, t * width + first, y)

@@ -1,6 +1,6 @@
 """From ADC counts to the montage's channels, in microvolts around zero."""
 
-from ictus._fixed import Ints, Lanes, any_lane, int64, kernel, lane_count, load, store, uint64, where, zeros
+from ictus._fixed import Ints, Lanes, any_lane, int64, kernel, lane_count, load, product, store, uint64, where, zeros
 from ictus._signal.filters import saturate
 from ictus._signal.layout import (
     BEFORE,
@@ -21,13 +21,16 @@ from ictus._signal.layout import (
 )
 
 _LIMIT = 1 << 33
+_SMALL_GAIN = _LIMIT << GAIN_BITS >> 23
+"""Up to a microvolt a count, the gain fits in int32 and no count reaches the limit."""
+_ROUNDING = 1 << (GAIN_BITS - 1)
 _LEVEL_BITS = 8
 _GLITCH = 150 << FILTER_BITS
 
 
 @kernel
 def _scaled(count: Lanes, gain: Lanes) -> Lanes:
-    return min(max((count * gain + (1 << (GAIN_BITS - 1))) >> GAIN_BITS, -_LIMIT), _LIMIT)
+    return min(max((count * gain + _ROUNDING) >> GAIN_BITS, -_LIMIT), _LIMIT)
 
 
 @kernel
@@ -70,8 +73,10 @@ def take_in(counts: Ints, width: int, inputs: Ints, dc_weight: int, out: Ints) -
     for first in range(0, width, lane_count(zero)):
         oldest, before = load(inputs[OLDEST], first, zero), load(inputs[BEFORE], first, zero)
         held, dc, gain = load(inputs[HELD], first, zero), load(inputs[DC], first, zero), load(inputs[GAIN], first, zero)
+        is_large = any_lane(abs(gain) > _SMALL_GAIN)
         for t in range(len(out)):
-            after = _scaled(load(counts, t * width + first, zero), gain)
+            count = load(counts, t * width + first, zero)
+            after = _scaled(count, gain) if is_large else (product(count, gain) + _ROUNDING) >> GAIN_BITS
             sample = held
             if any_lane(abs(held - before) > _GLITCH):
                 spike = max(held - max(before, after), min(before, after) - held)
