@@ -83,6 +83,7 @@ class Detector:
         self._runner = Runner(model.pipeline, stream, self._settings, network, self._seizure)
         self._step, self._decider = self._runner.step, self._runner.decider
         self._on_windows = on_windows
+        self._needs_windows = self._scores_outside or warning or on_windows is not None
         if self._scores_outside:
             self._decider.prepare()
 
@@ -94,7 +95,7 @@ class Detector:
             if width == runner.width and 0 < samples <= runner.longest and counts.flags.aligned:
                 found = self._step((counts.ravel(), samples))
                 if found != REFUSED:
-                    return self._follow(found) if found else []
+                    return self._follow(found) if found > WINDOWS_MASK or (found and self._needs_windows) else []
         return [event for found in runner.steps(counts) for event in self._follow(found)]
 
     def skip(self, samples: int) -> list[Event]:
@@ -166,7 +167,7 @@ class Detector:
 
     def _with_windows(self, events: list[Event], windows: int) -> list[Event]:
         """The part that is left to Python, if any: onnxruntime, the warning and the caller's look at the windows."""
-        if not (windows and (self._scores_outside or self._warner or self._on_windows)):
+        if not (windows and self._needs_windows):
             return events
         times, features, qualities = latest_batch(self._runner, windows)
         if self._scores_outside:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ictus._fixed.decorator import Ints, Primitive, int64, kernel, uint64
+from ictus._fixed.decorator import Ints, Primitive, int32, int64, kernel, uint64
 from ictus._fixed.vectors import lane_count, load, store, zeros_like
 
 ONE = 1 << 16
@@ -82,13 +82,19 @@ def centre(x: Ints, bits: int, out: Ints) -> int:
 
     The mean has 16 fraction bits and the result rounds to nearest, so small signals keep their precision.
     """
-    total = int64(0)
+    wrapped = int32(0)
     low = high = x[0]
     for index in range(len(x)):
-        total += x[index]
+        wrapped = int32(wrapped + x[index])
         low = min(low, x[index])
         high = max(high, x[index])
-    mean = ((total // len(x)) << 16) + ((total % len(x)) << 16) // len(x)
+    if (high - low) * len(x) >> 32 == 0:  # The sum above the lowest then follows from its last 32 bits.
+        mean = (low << 16) + int64(uint64(((wrapped - low * len(x)) & 0xFFFFFFFF) << 16) // uint64(len(x)))
+    else:
+        total = int64(0)
+        for index in range(len(x)):
+            total += x[index]
+        mean = ((total // len(x)) << 16) + ((total % len(x)) << 16) // len(x)
     drop = max(bit_length(max((high << 16) - mean, mean - (low << 16))) - bits, 0)
     offset = ((1 << drop) >> 1) - mean
     whole = int64(0)
