@@ -22,8 +22,14 @@ def score_difference(model: Model, peer: Peer, counts: Counts) -> float:
     return float(np.abs(np.concatenate([batch.scores for batch in batches]) / ONE - peer.scores(counts)).max())
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has seen so large a block freed, it keeps smaller ones. Else page faults slow the peer by a third."""
+    np.empty(31 << 20, np.uint8)
+
+
 def race_detector(model: Model, seconds: float) -> Iterator[Race]:
     """Times are for one channel-second. The peer is given the whole stream at once, which is to its advantage."""
+    _keep_freed_memory()
     counts, peer = workload.make_counts(), Peer(model, workload.STREAM)
     if not (difference := score_difference(model, peer, counts)) <= _SAME_SCORES:
         raise IctusError(f"{model._source}: the benchmark's peer gives other scores, by up to {difference:.2g}")
