@@ -14,9 +14,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 int32, int64, uint32, uint64 = cast(list[Any], [np.int32, np.int64, np.uint32, np.uint64])
 
 
-def record(fields: str) -> np.dtype[Any]:
-    """Named int64 fields. Being of one width, they lie the same way on every target."""
-    return np.dtype([(name, np.int64) for name in fields.split()], align=True)
+def record(fields: str, kind: type = np.int64) -> np.dtype[Any]:
+    """Named integer fields. Being of one width, they lie the same way on every target."""
+    return np.dtype([(name, kind) for name in fields.split()], align=True)
 
 
 def constant(array: Ints) -> Ints:

@@ -1,5 +1,7 @@
 """Features set against their own past, or against the other channels."""
 
+import numpy as np
+
 from ictus._checks import whole
 from ictus._fixed import FEATURE_LIMIT, Ints, int64, kernel, record, uint64
 from ictus._quality import OK
@@ -13,7 +15,7 @@ CONTEXTS: dict[str, tuple[int, dict[str, float]]] = {
 }
 """Each with its kind, and its parameters' defaults."""
 
-CONTEXT = record("kind source target span after")
+CONTEXT = record("kind source target span after", np.int32)
 
 _AVERAGE_BITS = 16
 _STEP_BITS = 24 + _AVERAGE_BITS

@@ -12,7 +12,9 @@ from ictus.measures._entry import CATALOGUE, KERNELS, Kind, Series, Setup, Stage
 from ictus.measures._syntax import parse_feature
 
 _Path = tuple[Stage, ...]
-_OPERATION = record("code source length samples samples_length table table_length numbers out kept value joint")
+_OPERATION = record(
+    "code source length samples samples_length table table_length numbers out kept value joint", np.int32
+)
 
 
 def _parameters(stage: Stage, allowed: Collection[str]) -> dict[str, float]:

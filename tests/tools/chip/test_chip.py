@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import onnx
 import pytest
 from elftools.elf.elffile import ELFFile
 
@@ -84,8 +85,11 @@ def test_a_wrong_weight_fails_the_selftest(built, tmp_path):
     assert status == 1 and "score differs" in said
 
 
-def test_a_personal_model_fits_the_smaller_chip(cli, tmp_path):
-    assert cli("train", write_synthetic_edf(tmp_path / "x.edf"), "--adapt", "-o", tmp_path / "me.onnx")[0] == 0
+def test_a_personal_model_of_seizures_and_false_alarms_fits_the_smaller_chip(cli, tmp_path):
+    seizure = write_synthetic_edf(tmp_path / "x.edf")
+    false_alarm = write_synthetic_edf(tmp_path / "y.edf", labelled=False, seed=1)
+    assert cli("train", seizure, false_alarm, "--adapt", "-o", tmp_path / "me.onnx")[0] == 0
+    assert "Neg" in [node.op_type for node in onnx.load(tmp_path / "me.onnx").graph.node], "it must hush, too"
     footprint = deploy_to_chip(load_model(tmp_path / "me.onnx"), "cortex-m0plus", STREAM, tmp_path / "out")
     assert fits(footprint), footprint
     assert emulate(tmp_path / "out" / "selftest.elf")[0] == 0
