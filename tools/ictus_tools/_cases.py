@@ -102,7 +102,8 @@ def warn_of_guessed_subjects(collection: Collection) -> None:
 def warn_of_several_people(collection: Collection) -> None:
     named = sorted({entry.subject for entry in collection.entries if not entry.subject_guessed})
     if len(named) > 1:
-        message = f"the recordings are of {len(named)} subjects ({named[0]}, {named[1]}), and are taken as one person's"
+        first = ", ".join(named[:2]) + (", ..." if len(named) > 2 else "")
+        message = f"the recordings are of {len(named)} subjects ({first}), and are taken as one person's"
         warnings.warn(message, IctusWarning, stacklevel=1)
 
 
