@@ -6,6 +6,7 @@ import socket
 import stat
 import threading
 from base64 import b64decode
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import edfio
@@ -157,13 +158,24 @@ def test_the_alarm_comes_at_the_same_moment_under_stuck_and_flooding_clients(tmp
     recording = synthetic_recording(90, channels=2, seizures=[(45, 75)])
     with running_station(recording, tmp_path / "calm"):
         [calm] = wait_until(lambda: lines(tmp_path / "calm", "alarm_on"))
-    with running_station(recording, tmp_path / "busy", speed=40, web=WebSettings(port=0)) as station:
-        url, stuck = station.gauges.page_url, []
-        while not lines(tmp_path / "busy", "alarm_on"):
+
+    def flood(url):
+        stuck = []
+        while not lines(tmp_path / "busy", "alarm_on") and station.gauges.t < 89:
             stuck = [*stuck[-60:], connect(url)]
             stuck[-1].sendall(f"GET /state?{url.split('?')[1]} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
-            assert station.gauges.t < 89
-        assert wait_until(lambda: fetch(url, "/state")["unanswered"])
+        return stuck
+
+    with (
+        running_station(recording, tmp_path / "busy", speed=40, web=WebSettings(port=0)) as station,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        # On its own thread, since a full backlog holds `connect` up for a second, which is 40 s of this stream.
+        flooding = pool.submit(flood, station.gauges.page_url)
+        wait_until(lambda: lines(tmp_path / "busy", "alarm_on"))
+        assert station.gauges.t < 89
+        assert flooding.result()
+        assert wait_until(lambda: fetch(station.gauges.page_url, "/state")["unanswered"])
     assert lines(tmp_path / "busy", "alarm_on")[0]["t"] == calm["t"]
 
 
