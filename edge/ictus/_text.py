@@ -3,7 +3,7 @@
 import codecs
 import io
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
@@ -77,6 +77,11 @@ def open_binary(path: Path) -> Iterator[BinaryIO]:
 def printable(text: str) -> str:
     """Users' text made safe for a terminal or one cell of a table: control characters become spaces."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Names for a message, with dots where some are left out."""
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
 
 
 def _decoder(path: Path, file: BinaryIO) -> TextIO:

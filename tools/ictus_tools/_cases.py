@@ -12,6 +12,7 @@ from joblib import parallel_config
 
 from ictus import IctusError, IctusWarning
 from ictus._cli import complain
+from ictus._text import first_few
 from ictus_models._cases import Case, fingerprint
 from ictus_sim import Recording, open_recording
 from ictus_sim._datasets import Entry, find_recordings
@@ -102,8 +103,7 @@ def warn_of_guessed_subjects(collection: Collection) -> None:
 def warn_of_several_people(collection: Collection) -> None:
     named = sorted({entry.subject for entry in collection.entries if not entry.subject_guessed})
     if len(named) > 1:
-        first = ", ".join(named[:2]) + (", ..." if len(named) > 2 else "")
-        message = f"the recordings are of {len(named)} subjects ({first}), and are taken as one person's"
+        message = f"the recordings are of {len(named)} subjects ({first_few(named, 2)}), and are taken as one person's"
         warnings.warn(message, IctusWarning, stacklevel=1)
 
 

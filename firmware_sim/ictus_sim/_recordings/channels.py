@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ictus import IctusError, IctusWarning
 from ictus._montage import covers_scalp, derive_montage, electrodes, inputs_of
 from ictus._stream import MAX_CHANNELS, MIN_RATE_HZ
-from ictus._text import printable
+from ictus._text import first_few, printable
 from ictus_sim._recordings.source import MAX_FILE_RATE_HZ, Column
 from ictus_sim._recordings.units import microvolts_in
 
@@ -176,5 +176,5 @@ def _matches(where: str, columns: Sequence[Column], word: str) -> Sequence[int]:
     sites = electrodes(word)
     if sites and (same := [index for index, label in enumerate(labels) if electrodes(label) == sites]):
         return same
-    listing = printable(", ".join(labels[:40])) + ", ..." * (len(labels) > 40)
+    listing = printable(first_few(labels, 40))
     raise IctusError(f"{where}: --channels asks for {word!r}, but the signals, numbered from 1, are: {listing}")

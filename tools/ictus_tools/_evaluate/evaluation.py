@@ -8,6 +8,7 @@ from typing import Any
 
 from ictus import IctusError, IctusWarning, Model
 from ictus._detector import alarm_settings
+from ictus._text import first_few
 from ictus_models._cases import Case
 from ictus_models._jobs import run_each
 from ictus_models._scoring import Outcome, Tally, detect_case, tally
@@ -66,7 +67,7 @@ def run_models(method: str, pairs: Sequence[tuple[Model, Case]], seen: set[str],
 def unseen_cases(model: Model, cases: Sequence[Case]) -> list[Case]:
     seen = seen_subjects(model, cases)
     unseen = [case for case in cases if case.subject not in seen]
-    names = ", ".join(sorted(seen)[:5]) + ", ..." * (len(seen) > 5)
+    names = first_few(sorted(seen), 5)
     advice = "use --recipe to cross-validate with subjects left out, or --include-seen to score them, marked as seen"
     if not unseen:
         raise IctusError(f"{model._source}: it was trained on every subject given ({names}); {advice}")
